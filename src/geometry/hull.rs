@@ -1,0 +1,70 @@
+//! Exact convex hulls by the monotone chain.
+
+use super::polygon::turn;
+use super::{Point, Polygon};
+
+/// The hull from its right side's candidates going down and its left side's going up.
+/// Each sequence must end where the other begins.
+pub(super) fn of_chains(
+    down: impl Iterator<Item = Point>,
+    up: impl Iterator<Item = Point>,
+) -> Option<Polygon> {
+    let mut vertices = Vec::with_capacity(32);
+    append_chain(&mut vertices, down);
+    append_chain(&mut vertices, up);
+    Polygon::from_hull(vertices)
+}
+
+fn append_chain(vertices: &mut Vec<Point>, points: impl Iterator<Item = Point>) {
+    let base = vertices.len();
+    for point in points {
+        while let [.., a, b] = vertices[base..]
+            && turn(a, b, point) <= 0
+        {
+            vertices.pop();
+        }
+        vertices.push(point);
+    }
+    vertices.pop();
+}
+
+/// The outermost pixels of each row of a shape: all that its hull depends on.
+#[derive(Debug, Default)]
+pub struct RowExtents {
+    top: i32,
+    /// `[left, right]` on each line between two rows of pixels.
+    lines: Vec<[i32; 2]>,
+}
+
+impl RowExtents {
+    /// Starts a shape within the rows `top..bottom`.
+    pub fn reset(&mut self, top: i32, bottom: i32) {
+        self.top = top;
+        self.lines.clear();
+        self.lines.resize((bottom - top + 1).max(0) as usize, [i32::MAX, i32::MIN]);
+    }
+
+    /// Adds the pixels `start..end` of row `y`.
+    #[inline]
+    pub fn add(&mut self, y: i32, start: i32, end: i32) {
+        let row = (y - self.top) as usize;
+        for [left, right] in &mut self.lines[row..row + 2] {
+            *left = start.min(*left);
+            *right = end.max(*right);
+        }
+    }
+
+    /// The hull of the pixels added, each a unit square.
+    pub fn hull(&self) -> Option<Polygon> {
+        let used = || {
+            let lines = self.lines.iter().enumerate().filter(|(_, [left, right])| left < right);
+            lines.map(|(row, &[left, right])| (self.top + row as i32, left, right))
+        };
+        let (top, top_left, _) = used().next()?;
+        let (bottom, _, bottom_right) = used().next_back()?;
+        of_chains(
+            [[top_left, top]].into_iter().chain(used().map(|(y, _, right)| [right, y])),
+            [[bottom_right, bottom]].into_iter().chain(used().rev().map(|(y, left, _)| [left, y])),
+        )
+    }
+}

@@ -1,0 +1,15 @@
+//! Convex polygons on the pixel-corner lattice: hulls, rasterising, distances and overlaps.
+
+mod distance;
+mod hull;
+mod overlap;
+mod polygon;
+mod raster;
+mod rect;
+#[cfg(test)]
+mod tests;
+
+pub use hull::RowExtents;
+pub use polygon::{Point, Polygon};
+pub use raster::Span;
+pub use rect::Rect;

@@ -1,0 +1,70 @@
+//! Clean, tracked convex hulls from noisy per-frame masks.
+//!
+//! Give an [`Engine`] one [`Frame`] after another and it returns each frame's [`FrameHulls`].
+//!
+//! ```
+//! use gstrobusthull::{Engine, Frame, Settings};
+//!
+//! // A 20×20 block, and one stray pixel far from it.
+//! let mut pixels = vec![0; 100 * 100];
+//! for y in 10..30 {
+//!     pixels[y * 100 + 10..y * 100 + 30].fill(255);
+//! }
+//! pixels[90 * 100 + 90] = 255;
+//!
+//! let mut engine = Engine::new(Settings::default())?;
+//! let hulls = engine.process(&Frame::gray8(&pixels, 100, 100)?)?;
+//! assert_eq!(hulls.objects.len(), 1);
+//! assert_eq!(hulls.objects[0].polygon.vertices(), [[10, 10], [30, 10], [30, 30], [10, 30]]);
+//! # Ok::<(), gstrobusthull::Error>(())
+//! ```
+//!
+//! Coordinates are pixel corners: pixel (x, y) covers x..x+1 and y..y+1, and y points down.
+
+mod draw;
+mod export;
+mod geometry;
+mod mask;
+mod model;
+mod plugin;
+mod stream;
+
+pub use geometry::Polygon;
+pub use mask::{Channel, Frame, FrameError, PixelFormat};
+pub use stream::{
+    Engine, Error, FrameHulls, Model, Object, Objects, PaperSettings, Settings, Solver, Warning,
+};
+
+/// Shared with this package's own binary, tests and benchmarks. It changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub mod draw {
+        pub use crate::draw::*;
+    }
+    pub mod export {
+        pub use crate::export::*;
+    }
+    pub mod geometry {
+        pub use crate::geometry::*;
+    }
+    pub mod mask {
+        pub use crate::mask::*;
+    }
+    pub mod model {
+        pub use crate::model::*;
+    }
+    pub mod stream {
+        pub use crate::stream::*;
+    }
+}
+
+/// Property tests run the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1908),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,160 @@
+//! A borrowed picture that holds a mask.
+
+/// The longest side of a frame, in pixels.
+pub const MAX_SIDE: u32 = 32_768;
+/// The most pixels in a frame.
+pub const MAX_PIXELS: u64 = 1 << 28;
+
+/// How a pixel is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PixelFormat {
+    /// One byte. Also the luma plane of I420, NV12 and the like.
+    Gray8,
+    /// Two bytes, the low one first.
+    Gray16Le,
+    /// Two bytes, the high one first.
+    Gray16Be,
+    /// Three bytes, in this order.
+    Rgb,
+    /// Three bytes, in this order.
+    Bgr,
+    /// Four bytes, in this order. Also RGBx.
+    Rgba,
+    /// Four bytes, in this order. Also BGRx.
+    Bgra,
+    /// Four bytes, in this order. Also xRGB.
+    Argb,
+    /// Four bytes, in this order. Also xBGR.
+    Abgr,
+}
+
+impl PixelFormat {
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::Gray8 => 1,
+            Self::Gray16Le | Self::Gray16Be => 2,
+            Self::Rgb | Self::Bgr => 3,
+            Self::Rgba | Self::Bgra | Self::Argb | Self::Abgr => 4,
+        }
+    }
+
+    /// The offsets of red, green and blue.
+    pub(super) fn colours(self) -> Option<[usize; 3]> {
+        match self {
+            Self::Gray8 | Self::Gray16Le | Self::Gray16Be => None,
+            Self::Rgb | Self::Rgba => Some([0, 1, 2]),
+            Self::Bgr | Self::Bgra => Some([2, 1, 0]),
+            Self::Argb => Some([1, 2, 3]),
+            Self::Abgr => Some([3, 2, 1]),
+        }
+    }
+
+    pub(super) fn alpha(self) -> Option<usize> {
+        match self {
+            Self::Rgba | Self::Bgra => Some(3),
+            Self::Argb | Self::Abgr => Some(0),
+            _ => None,
+        }
+    }
+}
+
+/// The part of a pixel that holds the mask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Channel {
+    /// The grey or luma value, or the brightest of red, green and blue.
+    Auto,
+    /// Red.
+    Red,
+    /// Green.
+    Green,
+    /// Blue.
+    Blue,
+    /// Alpha.
+    Alpha,
+}
+
+/// Why a buffer cannot be read as a frame.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FrameError {
+    /// The frame has no pixels, or too many.
+    #[error(
+        "a frame of {width}x{height} is outside the limits: 1 to {MAX_SIDE} pixels a side \
+         and {MAX_PIXELS} in all"
+    )]
+    #[non_exhaustive]
+    Size { width: u32, height: u32 },
+    /// Rows would overlap.
+    #[error("a stride of {stride} bytes is shorter than a row of {row} bytes")]
+    #[non_exhaustive]
+    Stride { stride: usize, row: usize },
+    /// The buffer ends before the frame does.
+    #[error("the buffer is too small: it has {found} bytes and the frame needs {needed}")]
+    #[non_exhaustive]
+    Undersized { found: usize, needed: usize },
+    /// The `channel` setting names something that the pixels lack.
+    #[error("`channel` is {channel}, but the mask has no {channel} channel")]
+    #[non_exhaustive]
+    MissingChannel { channel: &'static str },
+}
+
+/// Refuses a frame size before anything is decoded or allocated for it.
+pub fn check_size(width: u32, height: u32) -> Result<(), FrameError> {
+    let sides = 1..=MAX_SIDE;
+    let fits = sides.contains(&width) && sides.contains(&height);
+    if fits && u64::from(width) * u64::from(height) <= MAX_PIXELS {
+        Ok(())
+    } else {
+        Err(FrameError::Size { width, height })
+    }
+}
+
+/// One frame's mask, borrowed from the caller.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Frame<'a> {
+    data: &'a [u8],
+    stride: usize,
+    pub(crate) format: PixelFormat,
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    pub(crate) pts: Option<f64>,
+}
+
+impl<'a> Frame<'a> {
+    /// A frame whose rows begin `stride` bytes apart. The last row needs no padding.
+    pub fn new(
+        data: &'a [u8],
+        format: PixelFormat,
+        width: u32,
+        height: u32,
+        stride: usize,
+    ) -> Result<Self, FrameError> {
+        check_size(width, height)?;
+        let row = width as usize * format.bytes();
+        if stride < row {
+            return Err(FrameError::Stride { stride, row });
+        }
+        let needed = stride.saturating_mul(height as usize - 1).saturating_add(row);
+        if data.len() < needed {
+            return Err(FrameError::Undersized { found: data.len(), needed });
+        }
+        Ok(Self { data, stride, format, width, height, pts: None })
+    }
+
+    /// A frame of one byte per pixel, without padding.
+    pub fn gray8(data: &'a [u8], width: u32, height: u32) -> Result<Self, FrameError> {
+        Self::new(data, PixelFormat::Gray8, width, height, width as usize)
+    }
+
+    /// Adds the frame's time in seconds. With it, tracks allow for dropped frames.
+    pub fn with_pts(self, seconds: Option<f64>) -> Self {
+        Self { pts: seconds.filter(|seconds| seconds.is_finite()), ..self }
+    }
+
+    pub(super) fn row(&self, y: usize) -> &'a [u8] {
+        &self.data[y * self.stride..][..self.width as usize * self.format.bytes()]
+    }
+}

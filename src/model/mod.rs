@@ -1,0 +1,1 @@
+//! The variational model of Li, Luo, Tai and Yang.
