@@ -1,0 +1,151 @@
+//! The passes over the grid that make up one iteration.
+//!
+//! The paper's z never has to be stored. For each constraint z = Kφ, only r = γ + ρ·(Kφ − z) is
+//! kept. The φ update is then a solve for the step d, whose source is −Kᵀr plus the model's
+//! forces. The next multiplier is r + ρ·Kd, so the next r needs just r + ρ·K(φ + d).
+
+use std::f32::consts::PI;
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::plane::Plane;
+use super::{DataTerm, Parameters};
+
+pub(super) struct Planes {
+    pub level_set: Plane,
+    pub mass: Plane,
+    /// r for z1 (x and y), z2 and z3. Before and after a run, the multipliers themselves.
+    pub residuals: [Plane; 4],
+    /// φ + d, until the source of the next solve replaces it.
+    pub ahead: Plane,
+    /// d, the last change of φ.
+    pub step: Plane,
+}
+
+impl Planes {
+    pub fn new(width: usize, height: usize) -> Self {
+        let plane = || Plane::new(width, height);
+        let residuals = std::array::from_fn(|_| plane());
+        Self { level_set: plane(), mass: plane(), residuals, ahead: plane(), step: plane() }
+    }
+
+    /// The updates of γ1, γ2, z1 and z2.
+    #[inline(always)]
+    pub fn project<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+        let count = self.ahead.block_count();
+        self.ahead.wrap();
+        let (ahead, level_set) = (self.ahead.stencil(count), self.level_set.blocks(count));
+        let [along_x, along_y, bend, _] = &mut self.residuals;
+        let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
+        let bend = bend.blocks_mut(count);
+        let gradient_penalty = f32x8::splat(simd, parameters.gradient_penalty);
+        let Parameters { convexity_penalty, convex_reach, .. } = *parameters;
+        let mut cursor = self.ahead.cursor(simd);
+        for index in 0..count {
+            let at = cursor.visit(index);
+            let x = ahead.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
+            let y = ahead.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
+            let curvature = ahead.laplacian(at).mul_add(convexity_penalty, at.of(bend));
+            // A zero vector has no direction to be stretched in, and stays zero.
+            let shrink = gradient_penalty / x.mul_add(x, y.mul_add(y, 1e-20)).sqrt();
+            along_x[index] = (x - x * shrink).to_array();
+            along_y[index] = (y - y * shrink).to_array();
+            let held = at.of(level_set).simd_le(convex_reach);
+            bend[index] = held.select(curvature.min(0.0), f32x8::splat(simd, 0.0)).to_array();
+        }
+    }
+
+    /// Replaces `ahead` with the source of the solve. Also updates γ3 and z3.
+    #[inline(always)]
+    pub fn gather_forces<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+        let count = self.ahead.block_count();
+        self.residuals[..3].iter_mut().for_each(Plane::wrap);
+        let [along_x, along_y, bend, enclosure] = &mut self.residuals;
+        let (along_x, along_y) = (along_x.stencil(count), along_y.stencil(count));
+        let (bend, enclosure) = (bend.stencil(count), enclosure.blocks_mut(count));
+        let (level_set, mass) = (self.level_set.blocks(count), self.mass.blocks(count));
+        let mut cursor = self.ahead.cursor(simd);
+        let source = self.ahead.blocks_mut(count);
+        let Parameters { area_weight, data, .. } = *parameters;
+        let (slope, middle) = match data {
+            DataTerm::Outlier { softness, .. } if softness > 0.0 => (1.0 / softness, 0.5),
+            _ => (1e30, 0.0),
+        };
+        for index in 0..count {
+            let at = cursor.visit(index);
+            let pull = match data {
+                DataTerm::Exact { penalty } => {
+                    let excess = at.of(mass) * at.of(source);
+                    let pull = excess.mul_add(penalty, at.of(enclosure)).max(0.0);
+                    enclosure[index] = pull.to_array();
+                    pull
+                }
+                DataTerm::Outlier { weight, .. } => {
+                    at.of(level_set).mul_add(slope, middle).max(0.0).min(1.0) * weight
+                }
+            };
+            let constraints = along_x.backward_x(at) + along_y.backward_y(at) - bend.laplacian(at);
+            source[index] = (constraints - at.of(mass).mul_sub(pull, area_weight)).to_array();
+        }
+    }
+
+    /// Adds μ·H′(φ) times the curvature, which is Δφ for a distance function.
+    #[inline(always)]
+    pub fn add_length_force<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+        let count = self.ahead.block_count();
+        self.level_set.wrap();
+        let level_set = self.level_set.stencil(count);
+        let mut cursor = self.ahead.cursor(simd);
+        let width = parameters.outline_width;
+        let scale = parameters.length_weight * width / PI;
+        for (index, source) in (0..count).zip(self.ahead.blocks_mut(count)) {
+            let at = cursor.visit(index);
+            let distance = at.of(level_set.centre);
+            let force = level_set.laplacian(at) / distance.mul_add(distance, width * width);
+            *source = force.mul_add(scale, f32x8::load_array_ref(simd, source)).to_array();
+        }
+    }
+
+    /// Takes the step, and returns the sum of its sizes.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S) -> f32 {
+        let count = self.ahead.block_count();
+        self.step.clear_overhang();
+        let planes = self.level_set.blocks_mut(count).iter_mut().zip(self.ahead.blocks_mut(count));
+        let mut moved = f32x8::splat(simd, 0.0);
+        for ((level_set, ahead), step) in planes.zip(self.step.blocks(count)) {
+            let step = f32x8::load_array_ref(simd, step);
+            let new = f32x8::load_array_ref(simd, level_set) + step;
+            (*level_set, *ahead) = (new.to_array(), (new + step).to_array());
+            moved += step.abs();
+        }
+        moved.reduce_sum()
+    }
+
+    /// Turns the residuals back into multipliers, after the last step.
+    #[inline(always)]
+    pub fn finish<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+        let count = self.step.block_count();
+        self.step.wrap();
+        let step = self.step.stencil(count);
+        let [along_x, along_y, bend, enclosure] = &mut self.residuals;
+        let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
+        let bend = bend.blocks_mut(count);
+        let Parameters { gradient_penalty, convexity_penalty, .. } = *parameters;
+        let mut cursor = self.step.cursor(simd);
+        for index in 0..count {
+            let at = cursor.visit(index);
+            let x = step.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
+            let y = step.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
+            let curvature = step.laplacian(at).mul_add(convexity_penalty, at.of(bend));
+            (along_x[index], along_y[index]) = (x.to_array(), y.to_array());
+            bend[index] = curvature.to_array();
+        }
+        if let DataTerm::Exact { penalty } = parameters.data {
+            let changes = self.mass.cells().iter().zip(self.step.cells());
+            for (multiplier, (mass, step)) in enclosure.cells_mut().iter_mut().zip(changes) {
+                *multiplier += penalty * mass * step;
+            }
+        }
+    }
+}
