@@ -1,1 +1,17 @@
-//! Pictures of results: outlines, labels and level sets.
+//! Pictures of the results: outlines, label rasters, outliers and φ.
+
+mod canvas;
+mod digits;
+mod labels;
+mod level_set;
+mod outliers;
+mod painter;
+mod stencil;
+#[cfg(test)]
+mod tests;
+
+pub use canvas::{Canvas, Colour, Component, Encoding};
+pub use labels::{label_raster, label_spans};
+pub use level_set::draw_level_set;
+pub use outliers::{OUTLIER_COLOUR, draw_outliers};
+pub use painter::{Painter, Style, track_colour};
