@@ -31,6 +31,9 @@ mod stream;
 
 pub use geometry::Polygon;
 pub use mask::{Channel, Frame, FrameError, PixelFormat};
+/// Makes the `robusthull` and `hulloverlay` elements available to this process. Call it once,
+/// after `gst::init`.
+pub use plugin::plugin_register_static;
 pub use stream::{
     Engine, Error, FrameHulls, Model, Object, Objects, PaperSettings, Settings, Solver, Warning,
 };

@@ -1,0 +1,277 @@
+use std::sync::{Arc, LazyLock, Mutex};
+
+use atomic_refcell::AtomicRefCell;
+use gst::glib;
+use gst_base::prelude::*;
+use gst_base::subclass::BaseTransformMode;
+use gst_base::subclass::base_transform::{
+    GenerateOutputSuccess, InputBuffer, PrepareOutputBufferSuccess,
+};
+use gst_video::subclass::prelude::*;
+
+use super::properties::{Properties, Stats};
+use super::stream::Stream;
+use super::{Output, caps};
+use crate::plugin::liveness::Liveness;
+use crate::plugin::{AUTHORS, always_template, lock, meta, pictures};
+
+static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
+    gst::DebugCategory::new("robusthull", gst::DebugColorFlags::empty(), Some("Robust hulls"))
+});
+
+#[derive(Default)]
+pub struct RobustHull {
+    /// Replaced on each change, so that a frame can keep its own without the lock.
+    properties: Mutex<Arc<Properties>>,
+    /// Between start and stop, the `output` that the caps are for.
+    running_output: Mutex<Option<Output>>,
+    stats: Mutex<Stats>,
+    liveness: Liveness,
+    /// Only the streaming thread uses it, apart from start and stop.
+    stream: AtomicRefCell<Option<Stream>>,
+}
+
+#[glib::object_subclass]
+impl ObjectSubclass for RobustHull {
+    const NAME: &str = "GstRobustHull";
+    type Type = super::RobustHull;
+    type ParentType = gst_video::VideoFilter;
+}
+
+impl ObjectImpl for RobustHull {
+    fn properties() -> &'static [glib::ParamSpec] {
+        static SPECS: LazyLock<Vec<glib::ParamSpec>> = LazyLock::new(Properties::specs);
+        &SPECS
+    }
+
+    fn property(&self, _id: usize, spec: &glib::ParamSpec) -> glib::Value {
+        match spec.name() {
+            "stats" => lock(&self.stats).to_structure().to_value(),
+            name => self.current_properties().get(name),
+        }
+    }
+
+    fn set_property(&self, _id: usize, value: &glib::Value, spec: &glib::ParamSpec) {
+        let is_running = lock(&self.running_output).is_some();
+        let mut shared = lock(&self.properties);
+        let properties = Arc::make_mut(&mut shared);
+        properties.refused.remove(spec.name());
+        let Err(refusal) = properties.set(spec.name(), value) else { return };
+        if is_running {
+            drop(shared);
+            let message = format!("{refusal}, so it stays as it was");
+            gst::element_imp_warning!(self, gst::LibraryError::Settings, ("{message}"));
+        } else {
+            properties.refused.insert(spec.name().into(), refusal);
+        }
+    }
+}
+
+impl GstObjectImpl for RobustHull {}
+
+impl ElementImpl for RobustHull {
+    fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
+        static METADATA: LazyLock<gst::subclass::ElementMetadata> = LazyLock::new(|| {
+            gst::subclass::ElementMetadata::new(
+                "Robust convex hulls",
+                "Filter/Analyzer/Video",
+                "Finds clean, tracked convex hulls in noisy masks, whose objects are bright. \
+                 Attaches them to each buffer, for hulloverlay to draw or for a program to read",
+                AUTHORS,
+            )
+        });
+        Some(&METADATA)
+    }
+
+    fn pad_templates() -> &'static [gst::PadTemplate] {
+        static TEMPLATES: LazyLock<[gst::PadTemplate; 2]> = LazyLock::new(|| {
+            [("sink", gst::PadDirection::Sink), ("src", gst::PadDirection::Src)]
+                .map(|(name, direction)| always_template(name, direction, &caps::template()))
+        });
+        &*TEMPLATES
+    }
+}
+
+impl BaseTransformImpl for RobustHull {
+    const MODE: BaseTransformMode = BaseTransformMode::Both;
+    const PASSTHROUGH_ON_SAME_CAPS: bool = false;
+    const TRANSFORM_IP_ON_PASSTHROUGH: bool = false;
+
+    fn start(&self) -> Result<(), gst::ErrorMessage> {
+        let properties = self.current_properties();
+        *self.stream.borrow_mut() = Some(Stream::start(&properties)?);
+        *lock(&self.running_output) = Some(properties.output);
+        *lock(&self.stats) = Stats::default();
+        self.liveness.forget();
+        Ok(())
+    }
+
+    fn stop(&self) -> Result<(), gst::ErrorMessage> {
+        *self.stream.borrow_mut() = None;
+        *lock(&self.running_output) = None;
+        Ok(())
+    }
+
+    fn transform_caps(
+        &self,
+        direction: gst::PadDirection,
+        caps: &gst::Caps,
+        filter: Option<&gst::Caps>,
+    ) -> Option<gst::Caps> {
+        let channel = self.current_properties().settings.channel;
+        let other = caps::transform(caps, direction, self.output(), channel);
+        gst::trace!(CAT, imp = self, "{caps} on the {direction:?} pad gives {other}");
+        Some(match filter {
+            Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
+            None => other,
+        })
+    }
+
+    fn set_caps(&self, incaps: &gst::Caps, outcaps: &gst::Caps) -> Result<(), gst::LoggableError> {
+        self.set_formats(incaps, outcaps).map_err(|error| {
+            self.post_error_message(error);
+            gst::loggable_error!(CAT, "refused {incaps}")
+        })?;
+        self.parent_set_caps(incaps, outcaps)
+    }
+
+    fn propose_allocation(
+        &self,
+        decide_query: Option<&gst::query::Allocation>,
+        query: &mut gst::query::Allocation,
+    ) -> Result<(), gst::LoggableError> {
+        self.parent_propose_allocation(decide_query, query)?;
+        pictures::refuse_crop_meta(query);
+        Ok(())
+    }
+
+    fn sink_event(&self, event: gst::Event) -> bool {
+        use gst::EventType::{Eos, FlushStop, StreamStart};
+        if matches!(event.type_(), Eos | FlushStop | StreamStart)
+            && let Some(stream) = &mut *self.stream.borrow_mut()
+        {
+            if event.type_() == Eos {
+                stream.finish().unwrap_or_else(|error| self.post_error_message(error));
+            } else {
+                gst::debug!(CAT, imp = self, "ending all tracks on {:?}", event.type_());
+                stream.engine.reset();
+                self.liveness.forget();
+            }
+        }
+        self.parent_sink_event(event)
+    }
+
+    fn src_event(&self, event: gst::Event) -> bool {
+        match event.type_() {
+            // Passing it on would have decoders and converters drop frames in our place.
+            gst::EventType::Qos if self.liveness.latency(self.obj().sink_pad()).is_none() => {
+                return true;
+            }
+            gst::EventType::Latency => self.liveness.forget(),
+            _ => {}
+        }
+        self.parent_src_event(event)
+    }
+
+    /// In place of `transform`, which can neither skip an empty buffer nor tell a bad one's fault.
+    fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {
+        match self.take_queued_buffer() {
+            Some(input) if pictures::is_empty_gap(&input) => {
+                if let Some(pts) = input.pts() {
+                    let gap = gst::event::Gap::builder(pts).duration(input.duration());
+                    self.obj().src_pad().push_event(gap.build());
+                }
+                Ok(GenerateOutputSuccess::NoOutput)
+            }
+            Some(input) => self.process(input).map(GenerateOutputSuccess::Buffer),
+            None => Ok(GenerateOutputSuccess::NoOutput),
+        }
+    }
+}
+
+impl VideoFilterImpl for RobustHull {}
+
+impl RobustHull {
+    fn current_properties(&self) -> Arc<Properties> {
+        lock(&self.properties).clone()
+    }
+
+    fn output(&self) -> Output {
+        let running = *lock(&self.running_output);
+        running.unwrap_or_else(|| self.current_properties().output)
+    }
+
+    fn set_formats(
+        &self,
+        incaps: &gst::Caps,
+        outcaps: &gst::Caps,
+    ) -> Result<(), gst::ErrorMessage> {
+        let (input, info) = (pictures::video_info(incaps)?, pictures::video_info(outcaps)?);
+        let output = self.output();
+        self.obj().set_in_place(output.is_in_place(input.format()));
+        let mut stream = self.stream.borrow_mut();
+        stream.as_mut().map_or(Ok(()), |stream| stream.set_formats(output, input, info))
+    }
+
+    /// A buffer from the negotiated pool with the input's times and metas, unless we work in place.
+    fn blank_for(&self, input: &gst::BufferRef) -> Result<Option<gst::Buffer>, gst::FlowError> {
+        if self.obj().is_in_place() {
+            return Ok(None);
+        }
+        Ok(match self.parent_prepare_output_buffer(InputBuffer::Readable(input))? {
+            PrepareOutputBufferSuccess::Buffer(blank) => Some(blank),
+            PrepareOutputBufferSuccess::InputBuffer => None,
+        })
+    }
+
+    fn process(&self, input: gst::Buffer) -> Result<gst::Buffer, gst::FlowError> {
+        let (properties, blank) = (self.current_properties(), self.blank_for(&input)?);
+        let segment = self.obj().segment().downcast::<gst::ClockTime>().unwrap_or_default();
+        let time = segment.to_stream_time(input.pts()).or(input.pts());
+
+        let mut borrowed = self.stream.borrow_mut();
+        let stream = borrowed.as_mut().ok_or(gst::FlowError::Flushing)?;
+        let outcome = stream.process(input, blank, time, &properties);
+        let warnings = std::mem::take(&mut stream.warnings);
+        *lock(&self.stats) = stream.stats;
+        drop(borrowed);
+
+        for warning in warnings {
+            gst::element_imp_warning!(self, gst::StreamError::Format, ("{warning}"));
+        }
+        let (buffer, json) = outcome.map_err(|error| {
+            self.post_error_message(error);
+            gst::FlowError::Error
+        })?;
+        gst::log!(CAT, imp = self, "{json}");
+        if properties.post_messages {
+            let structure = meta::message(&json, segment.to_running_time(buffer.pts()));
+            let message = gst::message::Element::builder(structure).src(&*self.obj()).build();
+            // This only fails if there is no bus to listen on.
+            let _ = self.obj().post_message(message);
+        }
+        Ok(buffer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_workers_panic_is_a_bus_error_with_its_cause() {
+        gst::init().unwrap();
+        crate::plugin_register_static().unwrap();
+        let (element, bus) = (glib::Object::new::<super::super::RobustHull>(), gst::Bus::new());
+        let mut harness = gst_check::Harness::with_element(&element, Some("sink"), Some("src"));
+        element.set_bus(Some(&bus));
+        harness.set_src_caps_str("video/x-raw,format=GRAY8,width=8,height=8,framerate=0/1");
+        harness.push(gst::Buffer::from_slice([0; 64])).unwrap();
+
+        element.imp().stream.borrow_mut().as_mut().unwrap().engine.break_a_worker = true;
+        assert_eq!(harness.push(gst::Buffer::from_slice([0; 64])), Err(gst::FlowError::Error));
+        let message = bus.pop_filtered(&[gst::MessageType::Error]).unwrap();
+        let gst::MessageView::Error(error) = message.view() else { unreachable!() };
+        assert_eq!(error.error().message(), "a worker failed: it panicked: broken on purpose");
+    }
+}

@@ -1,0 +1,109 @@
+//! The file at `location`, which only ever holds whole lines.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+pub struct Lines {
+    path: PathBuf,
+    file: File,
+    /// Pipes and devices cannot be measured, locked or cut.
+    is_regular: bool,
+    /// The old content stays until there is something to replace it, so that a pipeline that
+    /// fails to start loses nothing.
+    holds_old_lines: bool,
+    line: Vec<u8>,
+}
+
+impl Lines {
+    pub fn open(path: &Path, append: bool) -> Result<Self, gst::ErrorMessage> {
+        Self::try_open(path, append)
+            .map_err(|cause| failure(gst::ResourceError::OpenWrite, path, &cause))
+    }
+
+    fn try_open(path: &Path, append: bool) -> io::Result<Self> {
+        let mut file = File::options().append(true).create(true).open(path)?;
+        let is_regular = file.metadata()?.is_file();
+        if is_regular {
+            // Some file systems have no locks, which is no reason to refuse them.
+            if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+                return Err(io::Error::other("another pipeline or element is writing to it"));
+            }
+            if let Ok(mut old) = File::open(path) {
+                if !is_text(&mut old)? {
+                    return Err(io::Error::other("it is not a text file, and may be an input"));
+                }
+                if append && !ends_a_line(&mut old)? {
+                    file.write_all(b"\n")?;
+                }
+            }
+        }
+        let holds_old_lines = is_regular && !append;
+        Ok(Self { path: path.into(), file, is_regular, holds_old_lines, line: Vec::new() })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Hands one line to the operating system, or else takes back what was written of it.
+    pub fn write(&mut self, json: &str) -> Result<(), gst::ErrorMessage> {
+        self.drop_old_lines()?;
+        self.line.clear();
+        self.line.extend(json.as_bytes());
+        self.line.push(b'\n');
+        self.write_whole().map_err(|cause| {
+            let code = match cause.kind() {
+                io::ErrorKind::StorageFull => gst::ResourceError::NoSpaceLeft,
+                _ => gst::ResourceError::Write,
+            };
+            failure(code, &self.path, &cause)
+        })
+    }
+
+    fn write_whole(&mut self) -> io::Result<()> {
+        // Measured each time, because a log rotator may have cut the file.
+        let length = self.is_regular.then(|| self.file.metadata()).transpose()?.map(|m| m.len());
+        self.file.write_all(&self.line).inspect_err(|_| {
+            // The failed write is the error to report, whether or not this works.
+            let _ = length.map(|length| self.file.set_len(length));
+        })
+    }
+
+    pub fn drop_old_lines(&mut self) -> Result<(), gst::ErrorMessage> {
+        if std::mem::take(&mut self.holds_old_lines) {
+            let emptied = self.file.set_len(0);
+            emptied.map_err(|cause| failure(gst::ResourceError::Write, &self.path, &cause))?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Lines {
+    fn drop(&mut self) {
+        // Closing is not enough while a child process that is being started shares the file.
+        let _ = self.file.unlock();
+    }
+}
+
+fn failure(code: gst::ResourceError, path: &Path, cause: &io::Error) -> gst::ErrorMessage {
+    gst::error_msg!(code, ("cannot write to `location` \"{}\": {cause}", path.display()))
+}
+
+/// Video and image files have control bytes near their start. So can our own after a power cut.
+fn is_text(file: &mut File) -> io::Result<bool> {
+    let mut start = Vec::new();
+    file.take(4096).read_to_end(&mut start)?;
+    let is_binary =
+        |&byte: &u8| byte == 0xff || byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    Ok(start.starts_with(b"{\"frame\":") || !start.iter().any(is_binary))
+}
+
+fn ends_a_line(file: &mut File) -> io::Result<bool> {
+    let mut last = *b"\n";
+    if file.metadata()?.len() > 0 {
+        file.seek(SeekFrom::End(-1))?;
+        file.read_exact(&mut last)?;
+    }
+    Ok(last == *b"\n")
+}

@@ -1,0 +1,108 @@
+//! The picture of each `output`.
+
+use gst_video::prelude::*;
+use gst_video::{VideoConverter, VideoInfo};
+
+use super::Output;
+use super::properties::Properties;
+use super::stream::engine_failure;
+use crate::draw::{Painter, draw_level_set, draw_outliers, label_spans};
+use crate::mask::Channel;
+use crate::plugin::pictures::{self, Spares, bad_format};
+use crate::stream::{Engine, FrameHulls};
+
+/// What one pair of negotiated caps needs.
+pub struct Renderer {
+    pub input: VideoInfo,
+    info: VideoInfo,
+    output: Output,
+    backdrop: Backdrop,
+    painter: Painter,
+}
+
+/// How the input gets under an overlay.
+enum Backdrop {
+    None,
+    InPlace(Spares),
+    /// From grey, which has no colours to draw with.
+    Converted(VideoConverter),
+}
+
+impl Renderer {
+    pub fn new(
+        output: Output,
+        input: VideoInfo,
+        info: VideoInfo,
+    ) -> Result<Self, gst::ErrorMessage> {
+        let backdrop = match output {
+            Output::Overlay if output.is_in_place(input.format()) => {
+                Backdrop::InPlace(Spares::new(&info)?)
+            }
+            Output::Overlay => {
+                Backdrop::Converted(VideoConverter::new(&input, &info, None).map_err(bad_format)?)
+            }
+            _ => Backdrop::None,
+        };
+        Ok(Self { input, info, output, backdrop, painter: Painter::default() })
+    }
+
+    /// Draws on `blank`, a recycled buffer, or on `input` itself if the output is in place.
+    pub fn render(
+        &mut self,
+        input: gst::Buffer,
+        blank: Option<gst::Buffer>,
+        engine: &mut Engine,
+        hulls: &FrameHulls,
+        properties: &Properties,
+    ) -> Result<gst::Buffer, gst::ErrorMessage> {
+        let mut buffer = match (blank, &self.backdrop) {
+            (None, Backdrop::InPlace(spares)) => spares.exclusive(input)?,
+            (None, _) => input,
+            (Some(mut blank), Backdrop::Converted(converter)) => {
+                let mut target = pictures::write(blank.make_mut(), &self.info)?;
+                converter.frame_ref(&pictures::read(&input, &self.input)?, &mut target);
+                drop(target);
+                blank
+            }
+            (Some(blank), _) => blank,
+        };
+        let target = buffer.make_mut();
+        match self.output {
+            Output::Mask | Output::Labels => {
+                let mut frame = pictures::write(target, &self.info)?;
+                let stride = frame.plane_stride()[0] as usize;
+                let [pixels, ..] = frame.planes_data_mut();
+                if self.output == Output::Mask {
+                    engine.fill_mask(hulls, pixels, stride).map_err(engine_failure)?;
+                } else {
+                    fill_labels(hulls, pixels, stride);
+                }
+            }
+            Output::Overlay => pictures::draw_on(target, &self.info, |canvas| {
+                if properties.settings.channel == Channel::Alpha {
+                    canvas.make_opaque();
+                }
+                if properties.show_outliers {
+                    draw_outliers(canvas, engine.mask(), hulls);
+                }
+                self.painter.draw(canvas, hulls, &properties.style);
+            })?,
+            Output::Distance => {
+                let phi = engine.level_set();
+                pictures::draw_on(target, &self.info, |canvas| draw_level_set(canvas, &phi))?;
+            }
+            Output::Passthrough => {}
+        }
+        Ok(buffer)
+    }
+}
+
+fn fill_labels(hulls: &FrameHulls, pixels: &mut [u8], stride: usize) {
+    for row in pixels.chunks_mut(stride).take(hulls.height as usize) {
+        row[..2 * hulls.width as usize].fill(0);
+    }
+    for (span, label) in label_spans(hulls) {
+        let (row, _) = pixels[span.y as usize * stride..].as_chunks_mut();
+        row[span.columns()].fill(label.to_le_bytes());
+    }
+}

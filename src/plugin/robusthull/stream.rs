@@ -1,0 +1,177 @@
+//! One run of the element, from start to stop.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use gst_video::VideoInfo;
+use gst_video::prelude::*;
+
+use super::lines::Lines;
+use super::properties::{Properties, Stats};
+use super::render::Renderer;
+use super::{Output, caps};
+use crate::mask::{Channel, Frame};
+use crate::plugin::meta;
+use crate::plugin::pictures::{self, bad_format};
+use crate::stream::{Engine, Error, FrameHulls, Objects, Settings, Warning};
+
+/// The luma of black in limited-range YUV.
+const BLACK: u32 = 16;
+
+pub struct Stream {
+    pub engine: Engine,
+    pub stats: Stats,
+    /// For the bus, which the element empties after each frame.
+    pub warnings: Vec<String>,
+    /// What the engine and `lines` are set up for. `None` after new caps.
+    applied: Option<Arc<Properties>>,
+    renderer: Option<Renderer>,
+    lines: Option<Lines>,
+    has_warned_of_yuv_labels: bool,
+}
+
+impl Stream {
+    pub fn start(properties: &Properties) -> Result<Self, gst::ErrorMessage> {
+        if let Some(refusal) = properties.refused.values().next() {
+            return Err(engine_failure(refusal.clone()));
+        }
+        Ok(Self {
+            engine: Engine::new(properties.settings.clone()).map_err(engine_failure)?,
+            stats: Stats::default(),
+            warnings: Vec::new(),
+            applied: None,
+            renderer: None,
+            lines: open_lines(properties)?,
+            has_warned_of_yuv_labels: false,
+        })
+    }
+
+    pub fn set_formats(
+        &mut self,
+        output: Output,
+        input: VideoInfo,
+        info: VideoInfo,
+    ) -> Result<(), gst::ErrorMessage> {
+        self.renderer = Some(Renderer::new(output, input, info)?);
+        self.applied = None;
+        Ok(())
+    }
+
+    /// Returns the output buffer and the frame's JSON line. For `blank`, see [`Renderer::render`].
+    pub fn process(
+        &mut self,
+        input: gst::Buffer,
+        blank: Option<gst::Buffer>,
+        time: Option<gst::ClockTime>,
+        properties: &Arc<Properties>,
+    ) -> Result<(gst::Buffer, String), gst::ErrorMessage> {
+        let began = Instant::now();
+        let mut renderer = self.renderer.take().ok_or_else(|| bad_format("no caps are set"))?;
+        let rendered = self.apply(properties, &renderer.input).and_then(|()| {
+            let hulls = self.find_hulls(&input, &renderer.input, time)?;
+            Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
+        });
+        self.renderer = Some(renderer);
+        let (mut buffer, hulls) = rendered?;
+
+        let json = serde_json::to_string(&hulls).expect("a record holds only numbers");
+        meta::attach(buffer.make_mut(), &hulls, &json);
+        if let Some(lines) = &mut self.lines {
+            lines.write(&json)?;
+        }
+        self.stats.frames += 1;
+        self.stats.current_objects = hulls.objects.len() as u64;
+        self.stats.objects += self.stats.current_objects;
+        self.stats.iterations = self.engine.iterations();
+        self.stats.time += began.elapsed();
+        Ok((buffer, json))
+    }
+
+    /// A stream that ends without a frame must not leave an earlier run's lines as its own.
+    pub fn finish(&mut self) -> Result<(), gst::ErrorMessage> {
+        self.lines.as_mut().map_or(Ok(()), Lines::drop_old_lines)
+    }
+
+    /// Takes up the properties and caps that have changed since the last frame.
+    fn apply(
+        &mut self,
+        properties: &Arc<Properties>,
+        info: &VideoInfo,
+    ) -> Result<(), gst::ErrorMessage> {
+        if self.applied.as_ref().is_some_and(|applied| Arc::ptr_eq(applied, properties)) {
+            return Ok(());
+        }
+        let settings = self.adapt(properties.settings.clone(), info)?;
+        self.engine.configure(settings).map_err(engine_failure)?;
+        if properties.location.as_deref() != self.lines.as_ref().map(Lines::path) {
+            // Closed first, in case the new name is for the same file.
+            self.lines = None;
+            self.lines = open_lines(properties)?;
+        }
+        self.applied = Some(properties.clone());
+        Ok(())
+    }
+
+    /// Allows for what only the caps tell: the engine sees YUV as grey, and padding as alpha.
+    fn adapt(
+        &mut self,
+        mut settings: Settings,
+        info: &VideoInfo,
+    ) -> Result<Settings, gst::ErrorMessage> {
+        let (format, channel) = (info.format(), settings.channel);
+        if !caps::has_channel(format, channel) {
+            let name = format!("{channel:?}").to_lowercase();
+            let remedy = match channel {
+                Channel::Alpha => "keep the mask in a format with alpha, such as RGBA",
+                _ => "convert the mask to RGB",
+            };
+            return Err(bad_format(format!(
+                "`channel` is {name}, but {format} has no {name} channel: {remedy}"
+            )));
+        }
+        if settings.objects == Objects::Labels
+            && settings.threshold.is_none()
+            && pictures::has_limited_range(info)
+        {
+            settings.threshold = Some(BLACK);
+            if !std::mem::replace(&mut self.has_warned_of_yuv_labels, true) {
+                self.warnings.push(format!(
+                    "the labels come as {format}, in which black is {BLACK}, so each luma value \
+                     above that is taken as an id: send GRAY8 or GRAY16 to keep the original ids, \
+                     or set `threshold`"
+                ));
+            }
+        }
+        Ok(settings)
+    }
+
+    fn find_hulls(
+        &mut self,
+        buffer: &gst::BufferRef,
+        info: &VideoInfo,
+        time: Option<gst::ClockTime>,
+    ) -> Result<FrameHulls, gst::ErrorMessage> {
+        let mapped = pictures::read(buffer, info)?;
+        let format = caps::pixel_format(info.format()).expect("the pad template allows no other");
+        let (pixels, stride) = (mapped.planes_data()[0], mapped.plane_stride()[0] as usize);
+        let frame = Frame::new(pixels, format, info.width(), info.height(), stride);
+        let frame = frame.map_err(bad_format)?.with_pts(time.map(gst::ClockTime::seconds_f64));
+        let hulls = self.engine.process(&frame).map_err(engine_failure)?;
+        let warnings = self.engine.take_warnings().into_iter();
+        let real = warnings.filter(|warning| *warning != Warning::MaskInAlpha || info.has_alpha());
+        self.warnings.extend(real.map(|warning| warning.to_string()));
+        Ok(hulls)
+    }
+}
+
+fn open_lines(properties: &Properties) -> Result<Option<Lines>, gst::ErrorMessage> {
+    properties.location.as_deref().map(|path| Lines::open(path, properties.append)).transpose()
+}
+
+pub fn engine_failure(error: Error) -> gst::ErrorMessage {
+    match error {
+        Error::Setting { .. } => gst::error_msg!(gst::LibraryError::Settings, ("{error}")),
+        Error::Frame(_) => bad_format(error),
+        _ => gst::error_msg!(gst::LibraryError::Failed, ("{error}")),
+    }
+}

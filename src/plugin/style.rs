@@ -1,0 +1,55 @@
+//! The properties that say how hulls look, which both elements have.
+
+use gst::glib;
+use gst::prelude::*;
+
+use super::typed;
+use crate::draw::Style;
+
+const AUTO: f64 = -1.0;
+
+pub fn specs() -> [glib::ParamSpec; 3] {
+    let default = Style::default();
+    [
+        glib::ParamSpecDouble::builder("line-width")
+            .nick("Line width")
+            .blurb("Width of the drawn outlines in pixels (-1: by the picture's size)")
+            .minimum(AUTO)
+            .maximum(64.0)
+            .default_value(default.line_width.unwrap_or(AUTO))
+            .mutable_playing()
+            .build(),
+        glib::ParamSpecDouble::builder("fill-opacity")
+            .nick("Fill opacity")
+            .blurb("Opacity of the colour drawn inside each hull (0: none)")
+            .minimum(0.0)
+            .maximum(1.0)
+            .default_value(default.fill_opacity)
+            .mutable_playing()
+            .build(),
+        glib::ParamSpecBoolean::builder("show-ids")
+            .nick("Show ids")
+            .blurb("Draw each hull's id above it")
+            .default_value(default.show_ids)
+            .mutable_playing()
+            .build(),
+    ]
+}
+
+pub fn get(style: &Style, name: &str) -> glib::Value {
+    match name {
+        "line-width" => style.line_width.unwrap_or(AUTO).to_value(),
+        "fill-opacity" => style.fill_opacity.to_value(),
+        "show-ids" => style.show_ids.to_value(),
+        _ => unreachable!("GObject has checked that `{name}` exists"),
+    }
+}
+
+pub fn set(style: &mut Style, name: &str, value: &glib::Value) {
+    match name {
+        "line-width" => style.line_width = Some(typed(value)).filter(|&width| width >= 0.0),
+        "fill-opacity" => style.fill_opacity = typed(value),
+        "show-ids" => style.show_ids = typed(value),
+        _ => unreachable!("GObject has checked that `{name}` exists"),
+    }
+}
