@@ -1,0 +1,98 @@
+//! One flag for each of the engine's settings.
+
+use std::ffi::OsString;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Command};
+use gstrobusthull::internal::stream::settings::{self, Kind, Setting, Value};
+use gstrobusthull::{Error, Settings};
+
+const FULL_SOLVER: &str = "Full solver";
+
+/// The settings, for `#[command(flatten)]`.
+#[derive(Clone, Debug, Default)]
+pub struct SettingFlags(pub Settings);
+
+impl clap::Args for SettingFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(settings::all().iter().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for SettingFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut flags = Self::default();
+        flags.update_from_arg_matches(matches).map(|()| flags)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        for setting in settings::all() {
+            if let Some(value) = matches.get_one::<Value>(&setting.name()) {
+                let outcome = setting.set(&mut self.0, value.clone());
+                outcome.map_err(|error| clap::Error::raw(ErrorKind::ValueValidation, error))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn flag(setting: &'static Setting) -> Arg {
+    let parse = |text: &str| {
+        setting.parse(text).map_err(|error| match error {
+            Error::Setting { problem, .. } => format!("it {problem}"),
+            other => other.to_string(),
+        })
+    };
+    let arg = Arg::new(setting.name()).long(setting.name()).value_parser(parse);
+    let arg = match setting.description().strip_prefix(&format!("{FULL_SOLVER}: ")) {
+        Some(rest) => arg.help(capitalised(rest)).help_heading(FULL_SOLVER),
+        None => arg.help(setting.description()).help_heading("Hulls"),
+    };
+    let default = setting.format(&setting.get(&Settings::default()));
+    let arg = if default.is_empty() { arg } else { arg.default_value(default) };
+    match setting.kind {
+        Kind::Flag => arg
+            .value_name("BOOL")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true"),
+        Kind::Integer { .. } => arg.value_name("N").allow_negative_numbers(true),
+        Kind::Real { .. } => arg.value_name("X").allow_negative_numbers(true),
+        Kind::Points => arg.value_name("POINTS"),
+        Kind::Choice { choices, .. } => {
+            let names = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+            let parser = PossibleValuesParser::new(names).try_map(move |name| parse(&name));
+            arg.value_name("CHOICE").value_parser(parser)
+        }
+    }
+}
+
+/// Leaves the paper's symbols as they are.
+fn capitalised(text: &str) -> String {
+    let mut text = text.to_owned();
+    text.get_mut(..1).map(str::make_ascii_uppercase);
+    text
+}
+
+/// Joins `--warm-start false` into `--warm-start=false`. A switch takes no other separate word,
+/// so a bare `--invert` cannot swallow the input that follows it.
+pub fn join_switch_values(words: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let switches = settings::all().iter().filter(|setting| matches!(setting.kind, Kind::Flag));
+    let switches: Vec<OsString> = switches.map(|s| format!("--{}", s.name()).into()).collect();
+    let mut joined: Vec<OsString> = Vec::new();
+    let mut past_flags = false;
+    for word in words {
+        past_flags |= word == "--";
+        let is_value = !past_flags && (word == "true" || word == "false");
+        match joined.last_mut() {
+            Some(flag) if is_value && switches.contains(flag) => flag.extend(["=".into(), word]),
+            _ => joined.push(word),
+        }
+    }
+    joined
+}

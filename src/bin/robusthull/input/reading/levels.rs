@@ -1,0 +1,176 @@
+//! Finds the threshold that parts objects from background, from the values that a mask uses.
+
+use crate::input::Samples;
+
+/// Background subtractors mark shadows with this grey.
+const SHADOW: usize = 127;
+/// Anything this bright is white, after lossy coding.
+const WHITE: usize = 224;
+/// Values up to this are labels, or else noise on black.
+const FAINT: usize = 11;
+/// How far lossy coding spreads most of a flat area's values.
+const SPREAD: usize = 4;
+
+/// The values of one or more frames.
+#[derive(Clone, Debug, Default)]
+pub struct Levels {
+    counts: Vec<u64>,
+    /// Stretches of one value; those of one pixel; and those one level from the stretch before.
+    runs: u64,
+    specks: u64,
+    steps: u64,
+}
+
+impl Levels {
+    pub fn of(samples: &Samples) -> Self {
+        let counts = vec![0; usize::from(samples.full()) + 1];
+        let mut levels = Self { counts, ..Self::default() };
+        match samples {
+            Samples::Narrow(values) => levels.count(values),
+            Samples::Wide(values) => levels.count(values),
+        }
+        levels
+    }
+
+    fn count<T: Copy + PartialEq + Into<usize>>(&mut self, values: &[T]) {
+        let mut previous = 0;
+        for run in values.chunk_by(T::eq) {
+            let value = run[0].into();
+            self.counts[value] += run.len() as u64;
+            self.runs += 1;
+            self.specks += u64::from(run.len() == 1);
+            self.steps += u64::from(value.abs_diff(previous) == 1);
+            previous = value;
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.counts.resize(other.counts.len().max(self.counts.len()), 0);
+        self.counts.iter_mut().zip(&other.counts).for_each(|(count, more)| *count += more);
+        self.runs += other.runs;
+        self.specks += other.specks;
+        self.steps += other.steps;
+    }
+
+    /// The values that occur, from the lowest.
+    pub fn used(&self) -> Vec<usize> {
+        (0..self.counts.len()).filter(|&value| self.counts[value] > 0).collect()
+    }
+
+    pub fn peak(&self) -> usize {
+        self.counts.iter().rposition(|&count| count > 0).unwrap_or(0)
+    }
+
+    /// What a value is divided by to lie within a byte. Wide files often hold narrow values.
+    fn scale(&self) -> usize {
+        if self.peak() > 255 { 257 } else { 1 }
+    }
+
+    fn half(&self) -> usize {
+        255 * self.scale() / 2
+    }
+
+    pub fn has_white(&self) -> bool {
+        self.peak() >= WHITE * self.scale()
+    }
+
+    /// Whether a grey frame shows nothing but black and shadow.
+    pub fn is_shadow_only(&self, lossy: bool) -> bool {
+        if !lossy {
+            return self.used().iter().all(|&value| value == 0 || value == SHADOW * self.scale());
+        }
+        !self.has_white() && self.plateaus().last().is_some_and(|&top| is_shadow(top))
+    }
+
+    /// Whether each value was meant, as in a label map, and is not a blur between two others.
+    pub fn is_crisp(&self, lossy: bool) -> bool {
+        let used = self.used();
+        let spaced = used.windows(2).all(|pair| pair[1] - pair[0] > SPREAD);
+        let few = used.len() <= 8 && (!lossy || spaced || self.peak() <= FAINT);
+        few || !lossy && self.specks * 4 < self.runs && self.steps * 2 < self.runs
+    }
+
+    /// Whether most pixels are neither black, nor white, nor of one of the first flat colours.
+    pub fn is_photograph(&self, lossy: bool) -> bool {
+        let bytes = self.bytes();
+        let flat: Vec<_> = self.plateaus().into_iter().take(3).chain([0, 255]).collect();
+        let is_flat = |value: &usize| flat.iter().any(|level| level.abs_diff(*value) <= 2 * SPREAD);
+        let flat_pixels: u64 = (0..256).filter(is_flat).map(|value| bytes[value]).sum();
+        !self.is_crisp(lossy) && flat_pixels * 2 < bytes.iter().sum::<u64>()
+    }
+
+    /// Values above this are objects.
+    pub fn threshold(&self, lossy: bool, coloured: bool) -> usize {
+        let (used, half) = (self.used(), self.half());
+        let shadow_threshold = 191 * self.scale();
+        if !coloured && self.is_shadow_only(lossy) {
+            return if lossy { shadow_threshold } else { half };
+        }
+        // Grey with white in it keeps the usual meaning: shadows and doubts are not objects.
+        let is_usual = !coloured && self.has_white();
+        if self.is_crisp(lossy) {
+            return match used[..] {
+                _ if is_usual && lossy && used.iter().any(|&v| is_shadow(v / self.scale())) => {
+                    shadow_threshold
+                }
+                [only] if only <= FAINT && !lossy => 0,
+                [background, next, ..] if !is_usual && background <= half => {
+                    if lossy {
+                        background.midpoint(next)
+                    } else {
+                        background
+                    }
+                }
+                _ => half,
+            };
+        }
+        match self.plateaus()[..] {
+            [_, middle, ..] if is_usual && lossy && is_shadow(middle) => shadow_threshold,
+            [background, next, ..] if !is_usual && background <= SHADOW => {
+                background.midpoint(next) * self.scale()
+            }
+            _ => half,
+        }
+    }
+
+    /// The lowest value that looks like an object, yet is not above `threshold`.
+    pub fn left_out(&self, threshold: usize, lossy: bool) -> Option<usize> {
+        let mut above_background = self.used().into_iter().skip(1);
+        let suspect = |&value: &usize| value <= threshold && !is_shadow(value / self.scale());
+        above_background.find(suspect).filter(|_| !lossy && self.is_crisp(lossy))
+    }
+
+    fn bytes(&self) -> [u64; 256] {
+        let (mut bytes, scale) = ([0; 256], self.scale());
+        for (value, count) in self.counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+            bytes[value / scale] += count;
+        }
+        bytes
+    }
+
+    /// The values, within a byte, that far more pixels have than have the values around them.
+    fn plateaus(&self) -> Vec<usize> {
+        let bytes = self.bytes();
+        let within = |centre: usize, reach: usize| {
+            &bytes[centre.saturating_sub(reach)..=(centre + reach).min(255)]
+        };
+        let mass = |centre, reach| within(centre, reach).iter().sum::<u64>();
+        let mut found: Vec<usize> = Vec::new();
+        for value in 0..256 {
+            let is_top = within(value, 3 * SPREAD).iter().all(|&count| count <= bytes[value]);
+            let (near, around) = (mass(value, SPREAD), mass(value, 3 * SPREAD));
+            let rest: u64 =
+                bytes[found.first().map_or(0, |first| first + FAINT).min(255)..].iter().sum();
+            let stands_out = near >= 16 && near * 10 >= around * 6 && near * 50 >= rest;
+            if is_top && stands_out && found.last().is_none_or(|last| value > last + FAINT) {
+                found.push(value);
+            }
+        }
+        found
+    }
+}
+
+/// Video's narrower range moves a shadow by a level or two; 128 is a common grey of its own.
+fn is_shadow(value: usize) -> bool {
+    (SHADOW - 3..=SHADOW).contains(&value)
+}

@@ -1,0 +1,179 @@
+//! Looks at a clip's frames until it is clear how they hold their mask.
+
+use gstrobusthull::{Channel, Objects, Settings};
+
+use super::levels::Levels;
+use crate::input::Raster;
+use crate::notes::Notes;
+
+/// Frames with content to look at: when white has been seen, when it is blurred, and otherwise.
+const ENOUGH_WITH_WHITE: u32 = 4;
+const ENOUGH_WHEN_LOSSY: u32 = 25;
+const ENOUGH: u32 = 250;
+
+/// How to read the frames of one encoding.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    encoding: Encoding,
+    pub part: Part,
+    pub threshold: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Channel(Channel),
+    /// A palette's indices.
+    Index,
+    /// Each colour is a label.
+    Colours,
+}
+
+/// Frames that differ in this cannot share a reading, as when a tool optimises each PNG.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Encoding {
+    full: u16,
+    indexed: bool,
+    lossy: bool,
+}
+
+impl Encoding {
+    fn of(raster: &Raster) -> Self {
+        Self { full: raster.samples.full(), indexed: raster.palette.is_some(), lossy: raster.lossy }
+    }
+}
+
+impl Reading {
+    pub fn suits(&self, raster: &Raster) -> bool {
+        let lacks_alpha = self.part == Part::Channel(Channel::Alpha) && !raster.has_alpha();
+        self.encoding == Encoding::of(raster) && !lacks_alpha
+    }
+}
+
+pub struct Survey<'a> {
+    settings: &'a Settings,
+    encoding: Option<Encoding>,
+    /// Of the frames with content, and of the others.
+    values: Levels,
+    blank_values: Levels,
+    alpha: Levels,
+    coloured: bool,
+    indices_differ: bool,
+    /// Some frame has two flat colours, both opaque: then they are the mask, whatever alpha does.
+    opaque_mask: bool,
+    frames_with_content: u32,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self {
+            settings,
+            encoding: None,
+            values: Levels::default(),
+            blank_values: Levels::default(),
+            alpha: Levels::default(),
+            coloured: false,
+            indices_differ: false,
+            opaque_mask: false,
+            frames_with_content: 0,
+        }
+    }
+
+    /// Adds a frame. One that is uniform, or has only shadows, says nothing about the others.
+    pub fn look(&mut self, raster: &Raster) {
+        if self.encoding != Some(Encoding::of(raster)) {
+            if self.frames_with_content > 0 {
+                return;
+            }
+            *self = Self { encoding: Some(Encoding::of(raster)), ..Self::new(self.settings) };
+        }
+        let channel = self.settings.channel;
+        let plane = raster.plane(channel);
+        let levels = Levels::of(&plane);
+        let coloured = channel == Channel::Auto && raster.has_colour();
+        let used = levels.used();
+        let mut has_content = used.len() > 1 && (coloured || !levels.is_shadow_only(raster.lossy));
+        if has_content { &mut self.values } else { &mut self.blank_values }.add(&levels);
+        if channel == Channel::Auto && raster.has_alpha() {
+            let alpha_plane = raster.plane(Channel::Alpha);
+            let alpha = Levels::of(&alpha_plane);
+            let opaque = alpha.peak();
+            let shows = |level: usize| {
+                let mut pixels = 0..raster.width as usize * raster.height as usize;
+                pixels
+                    .any(|i| [plane.get(i), alpha_plane.get(i)].map(usize::from) == [level, opaque])
+            };
+            self.opaque_mask |= matches!(used[..], [0, set] if shows(0) && shows(set));
+            has_content |= alpha.used().len() > 1;
+            self.alpha.add(&alpha);
+        }
+        if raster.palette.is_some() && used.len() == 1 {
+            self.indices_differ |= Levels::of(&raster.samples).used().len() > 1;
+        }
+        self.coloured |= coloured;
+        self.frames_with_content += u32::from(has_content);
+    }
+
+    pub fn has_seen_enough(&self) -> bool {
+        let needed = match self.values.has_white() || self.is_in_alpha() && self.alpha.has_white() {
+            true if self.encoding.is_some_and(|encoding| encoding.lossy) => ENOUGH_WHEN_LOSSY,
+            true => ENOUGH_WITH_WHITE,
+            false => ENOUGH,
+        };
+        self.frames_with_content >= needed
+    }
+
+    fn is_in_alpha(&self) -> bool {
+        let clearest = self.alpha.used().first().copied();
+        !self.opaque_mask && clearest.is_some_and(|clearest| clearest * 2 <= self.alpha.peak())
+    }
+
+    /// `None` if no frame was seen.
+    pub fn reading(&self, notes: &Notes) -> Option<Reading> {
+        let (settings, encoding) = (self.settings, self.encoding?);
+        let (labels, lossy) = (settings.objects == Objects::Labels, encoding.lossy);
+        let is_blank = self.values.used().is_empty();
+        let part = match settings.channel {
+            Channel::Auto if labels && encoding.indexed => Part::Index,
+            Channel::Auto if self.is_in_alpha() && (!labels || is_blank) => {
+                Part::Channel(Channel::Alpha)
+            }
+            Channel::Auto if labels && self.coloured => Part::Colours,
+            Channel::Auto if is_blank && self.indices_differ => Part::Index,
+            channel => Part::Channel(channel),
+        };
+        let (levels, coloured) = match part {
+            Part::Channel(Channel::Alpha) if settings.channel == Channel::Auto => {
+                (&self.alpha, false)
+            }
+            _ if is_blank => (&self.blank_values, self.coloured),
+            _ => (&self.values, self.coloured),
+        };
+        if labels && part != Part::Index && lossy && !levels.is_crisp(lossy) {
+            notes.warn("lossy compression invents labels: save label maps as PNG, or in FFV1");
+        }
+        let threshold = match settings.threshold {
+            Some(given) => given.min(encoding.full.into()) as usize,
+            None if labels || part == Part::Index => 0,
+            None => {
+                let threshold = levels.threshold(lossy, coloured);
+                voice_doubts(levels, threshold, lossy, notes);
+                threshold
+            }
+        };
+        Some(Reading { encoding, part, threshold: threshold as u16 })
+    }
+}
+
+fn voice_doubts(levels: &Levels, threshold: usize, lossy: bool, notes: &Notes) {
+    if levels.is_photograph(lossy) {
+        notes.warn(
+            "this looks like a picture, not a mask: give its masks with --masks, \
+             or use --subtract-background, or choose a --threshold",
+        );
+    } else if let Some(value) = levels.left_out(threshold, lossy) {
+        notes.warn(format_args!(
+            "the value {value} is read as background: \
+             if it is an object, use --threshold 0 or --objects labels"
+        ));
+    }
+}

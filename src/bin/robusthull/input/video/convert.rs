@@ -1,0 +1,105 @@
+//! From a decoder's frame to a raster, converting no more than is needed.
+
+use anyhow::Result;
+use gst_video::prelude::*;
+use gst_video::{VideoColorRange, VideoConverter, VideoFormat, VideoFrameRef, VideoInfo};
+use gstrobusthull::internal::mask::check_size;
+
+use crate::input::{Raster, Samples};
+
+type Frame<'a> = VideoFrameRef<&'a gst::BufferRef>;
+
+/// Lossy coding moves the chroma of a grey picture by up to about this much.
+const CHROMA_NOISE: u8 = 6;
+
+#[derive(Default)]
+pub struct Converter {
+    planned: Option<(VideoInfo, VideoConverter)>,
+}
+
+impl Converter {
+    pub fn raster(&mut self, buffer: &gst::BufferRef, info: &VideoInfo) -> Result<Raster> {
+        let (width, height) = (info.width(), info.height());
+        check_size(width, height)?;
+        let frame = Frame::from_buffer_ref_readable(buffer, info)?;
+        let (channels, samples) = match info.format() {
+            VideoFormat::Rgb8p => {
+                let entries = frame.plane_data(1)?.as_chunks().0.iter();
+                let colours =
+                    entries.map(|&argb| (u32::from_ne_bytes(argb) << 8 | 255).to_be_bytes());
+                return Ok(Raster::indexed(width, height, first_plane(&frame)?, colours));
+            }
+            VideoFormat::Gray8 => (1, Samples::Narrow(first_plane(&frame)?)),
+            _ if info.is_gray() => {
+                let bytes = self.convert(&frame, VideoFormat::Gray16Le, 2)?;
+                let values = bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes);
+                (1, Samples::Wide(values.collect()))
+            }
+            _ if is_grey_yuv(&frame)? => (1, Samples::Narrow(luma(&frame)?)),
+            _ => (4, Samples::Narrow(self.convert(&frame, VideoFormat::Rgba, 4)?)),
+        };
+        Ok(Raster { lossy: true, ..Raster::new(width, height, channels, samples) })
+    }
+
+    fn convert(&mut self, frame: &Frame, format: VideoFormat, bytes: usize) -> Result<Vec<u8>> {
+        let from = frame.info();
+        let stride = [from.width() as i32 * bytes as i32];
+        let size = stride[0] as usize * from.height() as usize;
+        let to = VideoInfo::builder(format, from.width(), from.height())
+            .fps(from.fps())
+            .interlace_mode(from.interlace_mode())
+            .stride(&stride)
+            .size(size)
+            .build()?;
+        let converter = match &self.planned {
+            Some((planned_for, converter)) if planned_for == from => converter,
+            _ => &self.planned.insert((from.clone(), VideoConverter::new(from, &to, None)?)).1,
+        };
+        let mut buffer = gst::Buffer::from_mut_slice(vec![0; size]);
+        let mut converted = VideoFrameRef::from_buffer_ref_writable(buffer.make_mut(), &to)?;
+        converter.frame_ref(frame, &mut converted);
+        drop(converted);
+        match buffer.try_into_inner() {
+            Ok(pixels) => Ok(pixels),
+            Err((buffer, _)) => Ok(buffer.map_readable()?.to_vec()),
+        }
+    }
+}
+
+fn rows<'a>(frame: &'a Frame, plane: u32, bytes: usize) -> Result<impl Iterator<Item = &'a [u8]>> {
+    let rows = frame.plane_data(plane)?.chunks(frame.plane_stride()[plane as usize] as usize);
+    Ok(rows.take(frame.plane_height(plane) as usize).map(move |row| &row[..bytes.min(row.len())]))
+}
+
+fn first_plane(frame: &Frame) -> Result<Vec<u8>> {
+    Ok(rows(frame, 0, frame.width() as usize)?.collect::<Vec<_>>().concat())
+}
+
+/// Most mask videos are grey pictures in a YUV format, whose luma plane says everything.
+fn is_grey_yuv(frame: &Frame) -> Result<bool> {
+    use VideoFormat::{I420, Nv12, Nv21, Y42b, Y444, Yv12};
+    if !matches!(frame.format(), I420 | Yv12 | Y42b | Y444 | Nv12 | Nv21) {
+        return Ok(false);
+    }
+    let bytes = frame.comp_width(1) as usize * frame.comp_pstride(1) as usize;
+    let tint = |row: &[u8]| row.iter().fold(0, |most, value| value.abs_diff(128).max(most));
+    for plane in 1..frame.n_planes() {
+        if rows(frame, plane, bytes)?.any(|row| tint(row) > CHROMA_NOISE) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The luma plane, with black at 0 and white at 255.
+fn luma(frame: &Frame) -> Result<Vec<u8>> {
+    let mut values = first_plane(frame)?;
+    if frame.info().colorimetry().range() != VideoColorRange::Range0_255 {
+        for value in &mut values {
+            // 255/219 is 1 + 42/256 to within rounding, which stays in 16 bits.
+            let above_black = value.saturating_sub(16);
+            *value = above_black.saturating_add(((u16::from(above_black) * 42 + 128) >> 8) as u8);
+        }
+    }
+    Ok(values)
+}

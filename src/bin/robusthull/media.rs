@@ -1,0 +1,146 @@
+//! Starts GStreamer when it is first needed, and turns its failures into plain messages.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use gst::prelude::*;
+use gst_app::AppSink;
+use gst_video::{VideoFormat, VideoInfo};
+
+/// How long to wait for a frame before looking for an error on the bus.
+const POLL: gst::ClockTime = gst::ClockTime::from_mseconds(20);
+
+pub fn start() -> Result<()> {
+    gst::init().context("cannot start GStreamer")
+}
+
+/// Makes an element, or says which package has it.
+pub fn element(name: &str) -> Result<gst::Element> {
+    start()?;
+    gst::ElementFactory::make(name).build().map_err(|_| {
+        anyhow!("the GStreamer element {name} is missing: install the package {}", package(name))
+    })
+}
+
+/// The Debian and Ubuntu package.
+fn package(element: &str) -> &'static str {
+    match element {
+        "segmentation" => "gstreamer1.0-opencv",
+        "openh264enc" | "h264parse" => "gstreamer1.0-plugins-bad",
+        "vp8enc" | "jpegenc" | "mp4mux" | "qtmux" | "matroskamux" | "webmmux" | "avimux" => {
+            "gstreamer1.0-plugins-good"
+        }
+        "filesrc" | "filesink" | "fakesink" | "capsfilter" => "libgstreamer1.0-0",
+        _ => "gstreamer1.0-plugins-base",
+    }
+}
+
+/// `filesrc` or `filesink` on an open file. A property must be UTF-8, which a path need not be.
+pub fn file_element(name: &str, file: &File, path: &Path) -> Result<gst::Element> {
+    let element = element(name)?;
+    let by_descriptor = format!("/dev/fd/{}", file.as_raw_fd());
+    element.set_property("location", path.to_str().unwrap_or(&by_descriptor));
+    Ok(element)
+}
+
+pub fn app_element<T: IsA<gst::Element>>(name: &str) -> Result<T> {
+    element(name)?.downcast().map_err(|_| anyhow!("the element {name} has an unexpected type"))
+}
+
+/// The caps of tightly packed RGBA at `rate` frames per second.
+pub fn rgba_caps(width: u32, height: u32, rate: gst::Fraction) -> Result<gst::Caps> {
+    Ok(VideoInfo::builder(VideoFormat::Rgba, width, height).fps(rate).build()?.to_caps()?)
+}
+
+/// A pipeline that stops when it is dropped.
+pub struct Pipeline {
+    pub inner: gst::Pipeline,
+    bus: gst::Bus,
+    /// An error that came while frames were still to be pulled.
+    deferred: Cell<Option<anyhow::Error>>,
+}
+
+impl Pipeline {
+    /// Adds `chain` to a new pipeline, with each element linked to the next.
+    pub fn new(chain: &[&gst::Element]) -> Result<Self> {
+        let inner = gst::Pipeline::new();
+        inner.add_many(chain.iter().copied())?;
+        gst::Element::link_many(chain.iter().copied())?;
+        let bus = inner.bus().context("the pipeline has no bus")?;
+        Ok(Self { inner, bus, deferred: Cell::new(None) })
+    }
+
+    pub fn play(&self) -> Result<()> {
+        let started = self.inner.set_state(gst::State::Playing);
+        started.map(drop).or_else(|_| self.check(|_| {}).and(Err(anyhow!("cannot start"))))
+    }
+
+    /// Empties the bus: warnings go to `warn`, and the first error is returned.
+    pub fn check(&self, mut warn: impl FnMut(String)) -> Result<()> {
+        for message in self.bus.iter() {
+            match message.view() {
+                gst::MessageView::Error(error) => return Err(explain(error)),
+                gst::MessageView::Warning(warning) => {
+                    // Sound that has no decoder is of no concern.
+                    if !warning.error().matches(gst::StreamError::CodecNotFound) {
+                        warn(warning.error().to_string());
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The sink's next frame, or `None` at the end. An error waits for the frames before it.
+    pub fn pull(
+        &self,
+        sink: &AppSink,
+        mut warn: impl FnMut(String),
+    ) -> Result<Option<gst::Sample>> {
+        loop {
+            let sample = sink.try_pull_sample(POLL);
+            let ended = sample.is_none() && sink.is_eos();
+            let earlier = self.deferred.take();
+            let (failed_before, error) = (earlier.is_some(), self.check(&mut warn).err());
+            match earlier.or(error) {
+                Some(error) if sample.is_none() && (failed_before || ended) => return Err(error),
+                error => self.deferred.set(error),
+            }
+            if sample.is_some() || ended {
+                return Ok(sample);
+            }
+        }
+    }
+
+    /// Waits until every sink has had the end of the stream.
+    pub fn wait(&self) -> Result<()> {
+        let ends = [gst::MessageType::Eos, gst::MessageType::Error];
+        match self.bus.timed_pop_filtered(None, &ends).as_ref().map(|message| message.view()) {
+            Some(gst::MessageView::Error(error)) => Err(explain(error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Drop for Pipeline {
+    fn drop(&mut self) {
+        let _ = self.inner.set_state(gst::State::Null);
+    }
+}
+
+fn explain(message: &gst::message::Error) -> anyhow::Error {
+    let error = message.error();
+    if error.matches(gst::StreamError::TypeNotFound) || error.matches(gst::StreamError::WrongType) {
+        return anyhow!("not a video or an image");
+    }
+    // The first line of the details is a place in GStreamer's source.
+    let details = message.debug();
+    match details.as_ref().and_then(|details| details.lines().nth(1)) {
+        Some(details) => anyhow!("{} ({details})", error.message().trim_end_matches('.')),
+        None => anyhow!("{}", error.message().trim_end_matches('.')),
+    }
+}

@@ -1,0 +1,71 @@
+//! Warnings and faults about one input, each said once.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::io::Write;
+
+use gstrobusthull::internal::stream::settings;
+
+/// A damaged video can give a different warning for every frame.
+const MOST_WARNINGS: usize = 20;
+
+pub struct Notes {
+    print: Box<dyn Fn(&str, &str)>,
+    said: RefCell<HashSet<String>>,
+    faults: Cell<u64>,
+}
+
+impl Notes {
+    /// `print` gets "warning" or "error", and the message.
+    pub fn new(print: impl Fn(&str, &str) + 'static) -> Self {
+        Self { print: Box::new(print), said: RefCell::default(), faults: Cell::new(0) }
+    }
+
+    pub fn to_stderr() -> Self {
+        Self::new(|level, message| say(format_args!("{level}: {message}")))
+    }
+
+    pub fn silent() -> Self {
+        Self::new(|_, _| {})
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        let (message, mut said) = (message.to_string(), self.said.borrow_mut());
+        if said.len() < MOST_WARNINGS && said.insert(message.clone()) {
+            (self.print)("warning", &with_flags(message));
+        }
+    }
+
+    /// Reports that some of the input is lost, while the rest goes on.
+    pub fn fault(&self, error: &anyhow::Error) {
+        self.faults.set(self.faults.get() + 1);
+        (self.print)("error", &describe(error));
+    }
+
+    pub fn has_faults(&self) -> bool {
+        self.faults.get() > 0
+    }
+}
+
+/// An error and its causes on one line. Some libraries repeat a cause in their own message.
+pub fn describe(error: &anyhow::Error) -> String {
+    let mut line = error.to_string();
+    for cause in error.chain().skip(1).map(ToString::to_string) {
+        if !line.ends_with(&cause) {
+            line = format!("{line}: {cause}");
+        }
+    }
+    with_flags(line)
+}
+
+/// The library names a setting as `name`; here it is a flag.
+fn with_flags(message: String) -> String {
+    let names = settings::all().iter().map(|setting| setting.name());
+    names.fold(message, |text, name| text.replace(&format!("`{name}`"), &format!("--{name}")))
+}
+
+/// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn say(line: impl Display) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}
