@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2};
 use super::plane::Plane;
 use super::spectral::Spectral;
 use super::steps::Planes;
-use super::{DataTerm, Parameters};
+use super::{DataTerm, Parameters, pass};
 
 /// A mean step of φ, in cells, that no converging run takes.
 const ABSURD_CHANGE: f32 = 1e3;
@@ -100,7 +100,7 @@ impl Admm {
         }
 
         let planes = &mut self.planes;
-        dispatch!(self.level, simd => planes.finish(simd, parameters));
+        pass!(self.level, self.width, planes.finish(parameters));
         copy_out(&planes.level_set, &mut iterate.level_set);
         for (multiplier, plane) in iterate.multipliers[..used].iter_mut().zip(&planes.residuals) {
             copy_out(plane, multiplier);
@@ -110,11 +110,20 @@ impl Admm {
 
     /// Returns the mean change of φ.
     fn iterate_once(&mut self, landmarks: &[[usize; 2]], parameters: &Parameters) -> f32 {
-        let (level, planes) = (self.level, &mut self.planes);
-        dispatch!(level, simd => planes.project(simd, parameters));
-        dispatch!(level, simd => planes.gather_forces(simd, parameters));
+        let (level, width, planes) = (self.level, self.width, &mut self.planes);
+        pass!(level, width, planes.project(parameters));
+        match parameters.data {
+            DataTerm::Exact { penalty } => {
+                pass!(level, width, planes.gather_forces(parameters, DataTerm::Exact { penalty }))
+            }
+            DataTerm::Outlier { weight, softness } => pass!(
+                level,
+                width,
+                planes.gather_forces(parameters, DataTerm::Outlier { weight, softness })
+            ),
+        }
         if parameters.length_weight != 0.0 {
-            dispatch!(level, simd => planes.add_length_force(simd, parameters));
+            dispatch!(level, simd => planes.add_length_force(simd, width, parameters));
         }
         for cell in landmarks.iter().map(|[x, y]| y * self.width + x) {
             planes.ahead.cells_mut()[cell] -=

@@ -15,3 +15,15 @@ mod tests;
 
 pub use admm::{Admm, Diverged, Iterate};
 pub use parameters::{DataTerm, Parameters};
+
+/// Calls a method in vector code, with a side of the grid as its second argument. The windowed
+/// solver's side is passed as a constant, so that rows unroll and a stencil needs one pointer.
+macro_rules! pass {
+    ($level:expr, $side:expr, $receiver:ident.$method:ident($($argument:expr),+)) => {
+        match $side {
+            32 => fearless_simd::dispatch!($level, simd => $receiver.$method(simd, 32, $($argument),+)),
+            side => fearless_simd::dispatch!($level, simd => $receiver.$method(simd, side, $($argument),+)),
+        }
+    };
+}
+use pass;

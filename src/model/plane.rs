@@ -13,7 +13,6 @@ const LINE: usize = 16;
 pub(super) struct Plane {
     values: Vec<f32>,
     start: usize,
-    width: usize,
     len: usize,
 }
 
@@ -23,7 +22,7 @@ impl Plane {
         let values = vec![0.0; len + 2 * width + 2 * LINE];
         let address = values.as_ptr().addr() / size_of::<f32>();
         let start = (address + width).next_multiple_of(LINE) - address;
-        Self { values, start, width, len }
+        Self { values, start, len }
     }
 
     pub fn cells(&self) -> &[f32] {
@@ -35,10 +34,11 @@ impl Plane {
     }
 
     /// Refreshes the rows above and below, after the cells have changed.
-    pub fn wrap(&mut self) {
+    #[inline(always)]
+    pub fn wrap(&mut self, width: usize) {
         let (start, end) = (self.start, self.start + self.len);
-        self.values.copy_within(end - self.width..end, start - self.width);
-        self.values.copy_within(start..start + self.width, end);
+        self.values.copy_within(end - width..end, start - width);
+        self.values.copy_within(start..start + width, end);
     }
 
     /// Zeroes the part of the last block that lies past the cells.
@@ -68,8 +68,8 @@ impl Plane {
 
     /// Valid after [`wrap`](Self::wrap).
     #[inline(always)]
-    pub fn stencil(&self, count: usize) -> Stencil<'_> {
-        let Self { start, width, .. } = *self;
+    pub fn stencil(&self, width: usize, count: usize) -> Stencil<'_> {
+        let start = self.start;
         Stencil {
             centre: self.blocks(count),
             above: self.blocks_from(start - width, count),
@@ -80,36 +80,31 @@ impl Plane {
             row_start: self.blocks_from(start + 1 - width, count),
         }
     }
+}
 
-    #[inline(always)]
-    pub fn cursor<S: Simd>(&self, simd: S) -> Cursor<S> {
-        Cursor {
-            simd,
-            column: i32x8::from_fn(simd, |lane| (lane % self.width) as i32),
-            step: i32x8::splat(simd, (LANES % self.width) as i32),
-            last: i32x8::splat(simd, self.width as i32 - 1),
-            width: i32x8::splat(simd, self.width as i32),
+/// Visits the `count` blocks of a grid in order.
+#[inline(always)]
+pub(super) fn sweep<S: Simd>(simd: S, width: usize, count: usize, mut visit: impl FnMut(Place<S>)) {
+    let lanes = i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+    if width.is_multiple_of(LANES) && width > LANES {
+        // Rows are whole blocks, so the masks are constants, and most of them fold away.
+        let (none, blocks) = (mask32x8::splat(simd, false), width / LANES);
+        for row in 0..count / blocks {
+            let (index, end) = (row * blocks, row * blocks + blocks - 1);
+            visit(Place { simd, index, first: lanes.simd_eq(0), last: none });
+            for index in index + 1..end {
+                visit(Place { simd, index, first: none, last: none });
+            }
+            visit(Place { simd, index: end, first: none, last: lanes.simd_eq(LANES as i32 - 1) });
         }
+        return;
     }
-}
-
-/// Follows the column of each lane from block to block.
-pub(super) struct Cursor<S: Simd> {
-    simd: S,
-    column: i32x8<S>,
-    step: i32x8<S>,
-    last: i32x8<S>,
-    width: i32x8<S>,
-}
-
-impl<S: Simd> Cursor<S> {
-    /// Must be called for each block in turn.
-    #[inline(always)]
-    pub fn visit(&mut self, index: usize) -> Place<S> {
-        let (first, last) = (self.column.simd_eq(0), self.column.simd_eq(self.last));
-        let ahead = self.column + self.step;
-        self.column = ahead - (ahead.simd_gt(self.last).to_vector() & self.width);
-        Place { simd: self.simd, index, first, last }
+    let mut column = i32x8::from_fn(simd, |lane| (lane % width) as i32);
+    let (step, width) = ((LANES % width) as i32, width as i32);
+    for index in 0..count {
+        visit(Place { simd, index, first: column.simd_eq(0), last: column.simd_eq(width - 1) });
+        column += step;
+        column -= column.simd_ge(width).to_vector() & width;
     }
 }
 
@@ -117,7 +112,7 @@ impl<S: Simd> Cursor<S> {
 #[derive(Clone, Copy)]
 pub(super) struct Place<S: Simd> {
     simd: S,
-    index: usize,
+    pub index: usize,
     first: mask32x8<S>,
     last: mask32x8<S>,
 }
@@ -163,6 +158,9 @@ impl Stencil<'_> {
 
     #[inline(always)]
     pub fn laplacian<S: Simd>(&self, at: Place<S>) -> f32x8<S> {
-        (self.forward_x(at) - self.backward_x(at)) + (self.forward_y(at) - self.backward_y(at))
+        let right = at.last.select(at.of(self.row_start), at.of(self.next));
+        let left = at.first.select(at.of(self.row_end), at.of(self.previous));
+        let around = (left + right) + (at.of(self.above) + at.of(self.below));
+        at.of(self.centre).mul_add(-4.0, around)
     }
 }

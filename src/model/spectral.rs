@@ -7,9 +7,10 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, f32x4, f32x8, f64x2, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, f64x2, prelude::*, u8x32};
 use rustfft::{Fft, FftDirection, FftPlanner, num_complex::Complex32};
 
+use super::pass;
 use super::plane::LANES;
 
 pub(super) struct Spectral {
@@ -20,9 +21,8 @@ pub(super) struct Spectral {
     scratch: Vec<Complex32>,
     /// The ρ0, ρ1 and ρ2 that the factors are for.
     penalties: [f32; 3],
-    /// One factor for each real number of the spectrum, which is indexed `[kx, ky]`.
-    direct: Vec<f32>,
-    mirrored: Vec<f32>,
+    /// `direct` and `mirrored` for each number of the spectrum, which is indexed `[kx, ky]`.
+    factors: Vec<f32>,
     /// Two complex grids for an odd width, and empty otherwise.
     unpaired: Vec<f32>,
 }
@@ -57,8 +57,7 @@ impl Spectral {
             forward,
             inverse,
             penalties: [f32::NAN; 3],
-            direct: vec![0.0; 2 * columns * height],
-            mirrored: vec![0.0; 2 * columns * height],
+            factors: vec![0.0; 2 * columns * height],
             unpaired: vec![0.0; if paired { 0 } else { 4 * columns * height }],
         }
     }
@@ -70,7 +69,7 @@ impl Spectral {
         }
         self.penalties = penalties;
         let [proximity, gradient, convexity] = penalties.map(f64::from);
-        let complex_cells = self.direct.len() as f64 / 2.0;
+        let complex_cells = self.factors.len() as f64 / 2.0;
         let gain = |minus_laplacian: f64| {
             let symbol = proximity + minus_laplacian * (gradient + minus_laplacian * convexity);
             1.0 / (symbol * complex_cells)
@@ -84,8 +83,8 @@ impl Spectral {
                 let high = if self.unpaired.is_empty() { gain(vertical + 2.0 * cos) } else { low };
                 let (mean, spread) = ((low + high) / 2.0, (low - high) / 2.0);
                 let at = 2 * (kx * self.height + ky);
-                self.direct[at..at + 2].fill((mean - spread * sin) as f32);
-                self.mirrored[at..at + 2].fill((spread * cos) as f32);
+                self.factors[at] = (mean - spread * sin) as f32;
+                self.factors[at + 1] = (spread * cos) as f32;
             }
         }
     }
@@ -105,7 +104,7 @@ impl Spectral {
 
     fn solve_complex(&mut self, level: Level, source: &mut [f32], solution: &mut [f32]) {
         self.forward.run(level, source, solution, &mut self.scratch);
-        dispatch!(level, simd => self.divide(simd, solution, source));
+        pass!(level, self.height, self.divide(solution, source));
         self.inverse.run(level, source, solution, &mut self.scratch);
     }
 
@@ -117,36 +116,33 @@ impl Spectral {
 
     /// Reading a row's reals backwards both negates ky and turns Z into i·conj(Z).
     #[inline(always)]
-    fn divide<S: Simd>(&self, simd: S, spectrum: &[f32], quotient: &mut [f32]) {
-        let length = 2 * self.height;
-        let factors = self.direct.chunks_exact(length).zip(self.mirrored.chunks_exact(length));
+    fn divide<S: Simd>(&self, simd: S, height: usize, spectrum: &[f32], quotient: &mut [f32]) {
+        let length = 2 * height;
+        let evens = u8x32::from_fn(simd, |byte| byte as u8 & 0b1011);
         let rows = spectrum.chunks_exact(length).zip(quotient.chunks_exact_mut(length));
         let mut opposite = 0;
-        for ((row, out), (direct, mirrored)) in rows.zip(factors) {
+        for ((row, out), factors) in rows.zip(self.factors.chunks_exact(length)) {
             let mirror = &spectrum[opposite..][..length];
             opposite = if opposite == 0 { spectrum.len() } else { opposite } - length;
-            let scalars = if length < 2 + LANES { length } else { 2 };
-            for at in 0..scalars {
-                let across = if at < 2 { 1 - at } else { length + 1 - at };
-                out[at] = direct[at] * row[at] + mirrored[at] * mirror[across];
+            let blocks = row.as_chunks().0.iter().zip(factors.as_chunks().0);
+            let blocks = blocks.zip(mirror.as_rchunks().1.iter().rev());
+            // −0 is 0, not the row's last number, so the reversed row lags by one number.
+            let mut previous = f32x8::from_fn(simd, |lane| mirror[1 - lane % 2]);
+            for (out, ((own, factors), across)) in out.as_chunks_mut().0.iter_mut().zip(blocks) {
+                let across = f32x8::load_array_ref(simd, across).reverse();
+                let factors = f32x8::load_array_ref(simd, factors);
+                let direct = factors.swizzle_dyn_within_blocks(evens);
+                let mirrored = factors.swizzle_dyn_within_blocks(evens + 4);
+                let far = mirrored * previous.slide::<{ LANES - 2 }>(across);
+                *out = direct.mul_add(f32x8::load_array_ref(simd, own), far).to_array();
+                previous = across;
             }
-            let mut next = scalars;
-            while next < length {
-                // The last block overlaps the one before it.
-                let at = next.min(length - LANES);
-                let across = load(simd, mirror, length + 2 - LANES - at).reverse();
-                load(simd, direct, at)
-                    .mul_add(load(simd, row, at), load(simd, mirrored, at) * across)
-                    .store_slice(&mut out[at..at + LANES]);
-                next += LANES;
+            for at in length / LANES * LANES..length {
+                let across = mirror[(length + 1 - at) % length];
+                out[at] = factors[at & !1] * row[at] + factors[at | 1] * across;
             }
         }
     }
-}
-
-#[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x8<S> {
-    f32x8::from_slice(simd, &values[at..at + LANES])
 }
 
 fn as_complex(reals: &mut [f32]) -> &mut [Complex32] {
@@ -163,9 +159,10 @@ fn transpose<S: Simd>(simd: S, from: &[f32], to: &mut [f32], width: usize, heigh
     let (from, to) = (from.as_chunks::<2>().0, to.as_chunks_mut::<2>().0);
     let (even_width, banded_height) = (width / 2 * 2, height / BAND * BAND);
     for top in (0..banded_height).step_by(BAND) {
-        let rows: [&[[f32; 4]]; BAND] = std::array::from_fn(|y| {
-            &from[(top + y) * width..].as_flattened().as_chunks().0[..width / 2]
-        });
+        let mut rows: [&[[f32; 4]]; BAND] = [&[]; BAND];
+        for (y, row) in (top..).zip(&mut rows) {
+            *row = &from[y * width..].as_flattened().as_chunks().0[..width / 2];
+        }
         for (pair, out) in (0..width / 2).zip(to.chunks_exact_mut(2 * height)) {
             let (left, right) = out.split_at_mut(height);
             let left = left[top..top + BAND].as_flattened_mut();

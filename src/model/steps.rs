@@ -8,7 +8,7 @@ use std::f32::consts::PI;
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::plane::Plane;
+use super::plane::{Plane, sweep};
 use super::{DataTerm, Parameters};
 
 pub(super) struct Planes {
@@ -31,79 +31,106 @@ impl Planes {
 
     /// The updates of γ1, γ2, z1 and z2.
     #[inline(always)]
-    pub fn project<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+    pub fn project<S: Simd>(&mut self, simd: S, width: usize, parameters: &Parameters) {
         let count = self.ahead.block_count();
-        self.ahead.wrap();
-        let (ahead, level_set) = (self.ahead.stencil(count), self.level_set.blocks(count));
+        self.ahead.wrap(width);
+        let (ahead, level_set) = (self.ahead.stencil(width, count), self.level_set.blocks(count));
         let [along_x, along_y, bend, _] = &mut self.residuals;
         let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
         let bend = bend.blocks_mut(count);
         let gradient_penalty = f32x8::splat(simd, parameters.gradient_penalty);
         let Parameters { convexity_penalty, convex_reach, .. } = *parameters;
-        let mut cursor = self.ahead.cursor(simd);
-        for index in 0..count {
-            let at = cursor.visit(index);
-            let x = ahead.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
-            let y = ahead.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
-            let curvature = ahead.laplacian(at).mul_add(convexity_penalty, at.of(bend));
-            // A zero vector has no direction to be stretched in, and stays zero.
-            let shrink = gradient_penalty / x.mul_add(x, y.mul_add(y, 1e-20)).sqrt();
-            along_x[index] = (x - x * shrink).to_array();
-            along_y[index] = (y - y * shrink).to_array();
-            let held = at.of(level_set).simd_le(convex_reach);
-            bend[index] = held.select(curvature.min(0.0), f32x8::splat(simd, 0.0)).to_array();
-        }
+        sweep(
+            simd,
+            width,
+            count,
+            #[inline(always)]
+            |at| {
+                let x = ahead.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
+                let y = ahead.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
+                let curvature = ahead.laplacian(at).mul_add(convexity_penalty, at.of(bend));
+                // A zero vector has no direction to be stretched in, and stays zero.
+                let squared = x.mul_add(x, y.mul_add(y, 1e-20));
+                let shrink = squared.sqrt() * (-gradient_penalty / squared);
+                along_x[at.index] = x.mul_add(shrink, x).to_array();
+                along_y[at.index] = y.mul_add(shrink, y).to_array();
+                let held = at.of(level_set).simd_le(convex_reach);
+                bend[at.index] =
+                    held.select(curvature.min(0.0), f32x8::splat(simd, 0.0)).to_array();
+            },
+        );
     }
 
     /// Replaces `ahead` with the source of the solve. Also updates γ3 and z3.
     #[inline(always)]
-    pub fn gather_forces<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+    pub fn gather_forces<S: Simd>(
+        &mut self,
+        simd: S,
+        width: usize,
+        parameters: &Parameters,
+        data: DataTerm,
+    ) {
         let count = self.ahead.block_count();
-        self.residuals[..3].iter_mut().for_each(Plane::wrap);
+        for residual in &mut self.residuals[..3] {
+            residual.wrap(width);
+        }
         let [along_x, along_y, bend, enclosure] = &mut self.residuals;
-        let (along_x, along_y) = (along_x.stencil(count), along_y.stencil(count));
-        let (bend, enclosure) = (bend.stencil(count), enclosure.blocks_mut(count));
+        let (along_x, along_y) = (along_x.stencil(width, count), along_y.stencil(width, count));
+        let (bend, enclosure) = (bend.stencil(width, count), enclosure.blocks_mut(count));
         let (level_set, mass) = (self.level_set.blocks(count), self.mass.blocks(count));
-        let mut cursor = self.ahead.cursor(simd);
         let source = self.ahead.blocks_mut(count);
-        let Parameters { area_weight, data, .. } = *parameters;
         let (slope, middle) = match data {
-            DataTerm::Outlier { softness, .. } if softness > 0.0 => (1.0 / softness, 0.5),
+            DataTerm::Outlier { weight, softness } if softness > 0.0 => {
+                (weight / softness, weight / 2.0)
+            }
             _ => (1e30, 0.0),
         };
-        for index in 0..count {
-            let at = cursor.visit(index);
-            let pull = match data {
-                DataTerm::Exact { penalty } => {
-                    let excess = at.of(mass) * at.of(source);
-                    let pull = excess.mul_add(penalty, at.of(enclosure)).max(0.0);
-                    enclosure[index] = pull.to_array();
-                    pull
-                }
-                DataTerm::Outlier { weight, .. } => {
-                    at.of(level_set).mul_add(slope, middle).max(0.0).min(1.0) * weight
-                }
-            };
-            let constraints = along_x.backward_x(at) + along_y.backward_y(at) - bend.laplacian(at);
-            source[index] = (constraints - at.of(mass).mul_sub(pull, area_weight)).to_array();
-        }
+        let area_weight = parameters.area_weight;
+        sweep(
+            simd,
+            width,
+            count,
+            #[inline(always)]
+            |at| {
+                let pull = match data {
+                    DataTerm::Exact { penalty } => {
+                        let excess = at.of(mass) * at.of(source);
+                        let pull = excess.mul_add(penalty, at.of(enclosure)).max(0.0);
+                        enclosure[at.index] = pull.to_array();
+                        pull
+                    }
+                    DataTerm::Outlier { weight, .. } => {
+                        at.of(level_set).mul_add(slope, middle).max(0.0).min(weight)
+                    }
+                };
+                let constraints =
+                    along_x.backward_x(at) + along_y.backward_y(at) - bend.laplacian(at);
+                source[at.index] =
+                    (constraints - at.of(mass).mul_sub(pull, area_weight)).to_array();
+            },
+        );
     }
 
     /// Adds μ·H′(φ) times the curvature, which is Δφ for a distance function.
     #[inline(always)]
-    pub fn add_length_force<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+    pub fn add_length_force<S: Simd>(&mut self, simd: S, width: usize, parameters: &Parameters) {
         let count = self.ahead.block_count();
-        self.level_set.wrap();
-        let level_set = self.level_set.stencil(count);
-        let mut cursor = self.ahead.cursor(simd);
-        let width = parameters.outline_width;
-        let scale = parameters.length_weight * width / PI;
-        for (index, source) in (0..count).zip(self.ahead.blocks_mut(count)) {
-            let at = cursor.visit(index);
-            let distance = at.of(level_set.centre);
-            let force = level_set.laplacian(at) / distance.mul_add(distance, width * width);
-            *source = force.mul_add(scale, f32x8::load_array_ref(simd, source)).to_array();
-        }
+        self.level_set.wrap(width);
+        let level_set = self.level_set.stencil(width, count);
+        let spread = parameters.outline_width;
+        let scale = parameters.length_weight * spread / PI;
+        let source = self.ahead.blocks_mut(count);
+        sweep(
+            simd,
+            width,
+            count,
+            #[inline(always)]
+            |at| {
+                let distance = at.of(level_set.centre);
+                let force = level_set.laplacian(at) / distance.mul_add(distance, spread * spread);
+                source[at.index] = force.mul_add(scale, at.of(source)).to_array();
+            },
+        );
     }
 
     /// Takes the step, and returns the sum of its sizes.
@@ -112,35 +139,40 @@ impl Planes {
         let count = self.ahead.block_count();
         self.step.clear_overhang();
         let planes = self.level_set.blocks_mut(count).iter_mut().zip(self.ahead.blocks_mut(count));
-        let mut moved = f32x8::splat(simd, 0.0);
+        // Two sums in turn, so that no addition waits for the one before.
+        let mut moved = [f32x8::splat(simd, 0.0); 2];
         for ((level_set, ahead), step) in planes.zip(self.step.blocks(count)) {
             let step = f32x8::load_array_ref(simd, step);
             let new = f32x8::load_array_ref(simd, level_set) + step;
             (*level_set, *ahead) = (new.to_array(), (new + step).to_array());
-            moved += step.abs();
+            moved = [moved[1], moved[0] + step.abs()];
         }
-        moved.reduce_sum()
+        (moved[0] + moved[1]).reduce_sum()
     }
 
     /// Turns the residuals back into multipliers, after the last step.
     #[inline(always)]
-    pub fn finish<S: Simd>(&mut self, simd: S, parameters: &Parameters) {
+    pub fn finish<S: Simd>(&mut self, simd: S, width: usize, parameters: &Parameters) {
         let count = self.step.block_count();
-        self.step.wrap();
-        let step = self.step.stencil(count);
+        self.step.wrap(width);
+        let step = self.step.stencil(width, count);
         let [along_x, along_y, bend, enclosure] = &mut self.residuals;
         let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
         let bend = bend.blocks_mut(count);
         let Parameters { gradient_penalty, convexity_penalty, .. } = *parameters;
-        let mut cursor = self.step.cursor(simd);
-        for index in 0..count {
-            let at = cursor.visit(index);
-            let x = step.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
-            let y = step.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
-            let curvature = step.laplacian(at).mul_add(convexity_penalty, at.of(bend));
-            (along_x[index], along_y[index]) = (x.to_array(), y.to_array());
-            bend[index] = curvature.to_array();
-        }
+        sweep(
+            simd,
+            width,
+            count,
+            #[inline(always)]
+            |at| {
+                let x = step.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
+                let y = step.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
+                let curvature = step.laplacian(at).mul_add(convexity_penalty, at.of(bend));
+                (along_x[at.index], along_y[at.index]) = (x.to_array(), y.to_array());
+                bend[at.index] = curvature.to_array();
+            },
+        );
         if let DataTerm::Exact { penalty } = parameters.data {
             let changes = self.mass.cells().iter().zip(self.step.cells());
             for (multiplier, (mass, step)) in enclosure.cells_mut().iter_mut().zip(changes) {
