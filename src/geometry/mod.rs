@@ -2,6 +2,8 @@
 
 mod distance;
 mod hull;
+mod index;
+mod octagon;
 mod overlap;
 mod polygon;
 mod raster;
@@ -10,6 +12,8 @@ mod rect;
 mod tests;
 
 pub use hull::RowExtents;
+pub use index::RectIndex;
+pub use octagon::Octagon;
 pub use polygon::{Point, Polygon};
 pub use raster::Span;
 pub use rect::Rect;

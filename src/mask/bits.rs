@@ -1,8 +1,21 @@
 //! A mask of one bit per pixel.
 
-use crate::geometry::Span;
+use std::ops::Range;
 
-/// Rows of 64-bit words, with the leftmost pixel in the lowest bit. Bits past the width are clear.
+use crate::geometry::{Polygon, Rect, Span};
+
+/// The rows in one unit of parallel work. It is fixed, so that results ignore the pool's size.
+pub const STRIPE_ROWS: usize = 64;
+
+/// Words per row: whole vectors of four, with a bit to spare.
+pub(super) fn stride_for(width: u32) -> usize {
+    (width as usize / 256 + 1) * 4
+}
+
+/// Rows of 64-bit words, with the leftmost pixel in the lowest bit.
+///
+/// Every row ends in at least one clear bit, and a clear margin lies above and below the rows, so
+/// that a 3×3 filter can run over all the words as one flat array.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct BitMask {
     width: u32,
@@ -12,7 +25,20 @@ pub struct BitMask {
 
 impl BitMask {
     pub fn new(width: u32, height: u32) -> Self {
-        Self { width, height, words: vec![0; width.div_ceil(64) as usize * height as usize] }
+        let words = vec![0; stride_for(width) * (height as usize + 2) + 2];
+        Self { width, height, words }
+    }
+
+    /// Takes on a size. The pixels are left over from earlier use, unless the size is new.
+    pub(crate) fn resize(&mut self, width: u32, height: u32) {
+        if (self.width, self.height) != (width, height) {
+            *self = Self::new(width, height);
+        }
+    }
+
+    /// Copies a mask of the same size.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.words.copy_from_slice(&other.words);
     }
 
     pub fn from_fn(width: u32, height: u32, mut is_set: impl FnMut(u32, u32) -> bool) -> Self {
@@ -36,7 +62,7 @@ impl BitMask {
     }
 
     pub fn set(&mut self, x: u32, y: u32) {
-        let index = y as usize * self.stride() + x as usize / 64;
+        let index = self.offset(y as usize) + x as usize / 64;
         self.words[index] |= 1 << (x % 64);
     }
 
@@ -56,16 +82,63 @@ impl BitMask {
 
     /// Words per row.
     pub(crate) fn stride(&self) -> usize {
-        self.width.div_ceil(64) as usize
+        stride_for(self.width)
+    }
+
+    pub(crate) fn bounds(&self) -> Rect {
+        Rect::new(0, 0, self.width as i32, self.height as i32)
+    }
+
+    #[inline(always)]
+    fn offset(&self, y: usize) -> usize {
+        (y + 1) * self.stride() + 1
     }
 
     #[inline(always)]
     pub(crate) fn row(&self, y: usize) -> &[u64] {
-        &self.words[y * self.stride()..][..self.stride()]
+        &self.words[self.offset(y)..][..self.stride()]
     }
 
-    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
-        &mut self.words
+    pub(super) fn rows(&self, rows: Range<usize>) -> &[u64] {
+        &self.words[self.offset(rows.start)..self.offset(rows.end)]
+    }
+
+    /// The rows, and a row and a word more at each end.
+    pub(super) fn rows_with_margin(&self, rows: Range<usize>) -> &[u64] {
+        &self.words[rows.start * self.stride()..self.offset(rows.end + 1) + 1]
+    }
+
+    pub(super) fn rows_mut(&mut self, rows: Range<usize>) -> &mut [u64] {
+        let words = self.offset(rows.start)..self.offset(rows.end);
+        &mut self.words[words]
+    }
+
+    /// The mask in stripes of [`STRIPE_ROWS`]: each one's rows, and their words.
+    pub(crate) fn stripes_mut(
+        &mut self,
+    ) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [u64])> {
+        let (stride, height) = (self.stride(), self.height as usize);
+        let stripes = self.rows_mut(0..height).chunks_mut(stride * STRIPE_ROWS).enumerate();
+        stripes.map(move |(index, words)| {
+            (index * STRIPE_ROWS..index * STRIPE_ROWS + words.len() / stride, words)
+        })
+    }
+
+    /// The span cut back to its outermost set pixels.
+    pub(crate) fn trim(&self, span: Span) -> Option<Span> {
+        let is_set = |&x: &i32| self.get(x as u32, span.y as u32);
+        let start = (span.start..span.end).find(is_set)?;
+        Some(Span { start, end: (start..span.end).rfind(is_set)? + 1, ..span })
+    }
+
+    /// The set pixels whose centres lie in a polygon.
+    #[inline(always)]
+    pub(crate) fn count_within(&self, polygon: &Polygon) -> u64 {
+        let mut total = 0;
+        for span in polygon.spans(self.width, self.height) {
+            total += u64::from(self.count_in(span));
+        }
+        total
     }
 
     /// The set pixels within a span of the frame.
@@ -80,7 +153,7 @@ impl BitMask {
     }
 }
 
-/// Appends the runs of one row of bits.
+/// Appends the runs of one row of bits, whose last bit is clear.
 #[inline(always)]
 pub(super) fn push_runs(row: &[u64], y: i32, runs: &mut Vec<Span>) {
     let (mut inside, mut start) = (false, 0);
@@ -94,8 +167,5 @@ pub(super) fn push_runs(row: &[u64], y: i32, runs: &mut Vec<Span>) {
             }
             (inside, start) = (!inside, x);
         }
-    }
-    if inside {
-        runs.push(Span { y, start, end: row.len() as i32 * 64 });
     }
 }

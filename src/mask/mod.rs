@@ -1,9 +1,24 @@
 //! From pixels to bits, from bits to evidence, and from evidence to connected pieces.
 
 mod bits;
+mod filter;
 mod frame;
+mod neighbours;
+mod noise;
 mod pack;
+mod pieces;
+mod scatter;
+mod sets;
+mod stripe;
+mod tiles;
 
 pub use bits::BitMask;
+pub(crate) use bits::STRIPE_ROWS;
+pub(crate) use filter::{Filter, dilate};
 pub use frame::{Channel, Frame, FrameError, MAX_PIXELS, MAX_SIDE, PixelFormat, check_size};
+pub(crate) use noise::Noise;
 pub use pack::Reading;
+pub(crate) use pieces::{Piece, Pieces};
+pub(crate) use scatter::DensityTest;
+pub(crate) use stripe::{Stripe, count_runs};
+pub(crate) use tiles::{Tile, count_tiles};

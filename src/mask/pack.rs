@@ -2,6 +2,7 @@
 
 use fearless_simd::{Level, dispatch, prelude::*, u8x64};
 
+use super::bits::stride_for;
 use super::{Channel, Frame, FrameError, PixelFormat};
 
 /// How a frame's pixels become set or clear.
@@ -83,7 +84,8 @@ impl Reading {
         let flip = if self.invert { u64::MAX } else { 0 };
         let threshold = self.threshold;
         let narrow = threshold as u8;
-        for (y, words) in (top..).zip(words.chunks_exact_mut(width.div_ceil(64))) {
+        for (y, words) in (top..).zip(words.chunks_exact_mut(stride_for(frame.width))) {
+            let words = &mut words[..width.div_ceil(64)];
             let row = frame.row(y);
             match self.source {
                 Source::Byte => pack_row(simd, row, words, narrow, flip, |[value]| value),

@@ -1,12 +1,17 @@
 //! One stream's state, and the order of a frame's stages.
 
-use fearless_simd::Level;
+use std::mem::{Discriminant, discriminant};
+
 use ndarray::Array2;
 
-use super::full::FullSolver;
+use super::evidence::Evidence;
+use super::misreading::Misreading;
 use super::pool::Pool;
-use super::{Error, FrameHulls, Object, Objects, Settings, Solver, Warning};
-use crate::geometry::{Polygon, Rect, Span};
+use super::tracking::Tracker;
+use super::whole::WholeFrames;
+use super::windowed::WindowedSolver;
+use super::{Error, FrameHulls, Objects, Settings, Solver, Warning, render};
+use crate::geometry::Polygon;
 use crate::mask::{BitMask, Frame, Reading};
 
 /// The most objects reported for a frame. Beyond it, the largest are kept.
@@ -16,12 +21,17 @@ pub const MAX_OBJECTS: usize = 1024;
 pub struct Engine {
     settings: Settings,
     pool: Pool,
-    mask: BitMask,
-    full: FullSolver,
-    last: Vec<Object>,
+    evidence: Evidence,
+    tracker: Tracker,
+    windowed: WindowedSolver,
+    whole: WholeFrames,
+    misreading: Misreading,
+    /// The last frame's ids and hulls.
+    hulls: Vec<(u64, Polygon)>,
     frames: u64,
     iterations: u64,
     warnings: Vec<Warning>,
+    warned_of: Vec<Discriminant<Warning>>,
     #[cfg(test)]
     pub(crate) break_a_worker: bool,
 }
@@ -30,83 +40,79 @@ impl Engine {
     /// Checks the settings and starts the worker pool.
     pub fn new(settings: Settings) -> Result<Self, Error> {
         settings.validate()?;
-        let pool = Pool::new(settings.threads.unwrap_or(1) as usize)?;
         Ok(Self {
+            pool: Pool::new(threads(&settings))?,
             settings,
-            pool,
-            mask: BitMask::default(),
-            full: FullSolver::default(),
-            last: vec![],
+            evidence: Evidence::default(),
+            tracker: Tracker::default(),
+            windowed: WindowedSolver::default(),
+            whole: WholeFrames::default(),
+            misreading: Misreading::default(),
+            hulls: Vec::new(),
             frames: 0,
             iterations: 0,
-            warnings: vec![],
+            warnings: Vec::new(),
+            warned_of: Vec::new(),
             #[cfg(test)]
             break_a_worker: false,
         })
     }
 
-    /// Changes the settings between frames. Tracks carry on where they can.
+    /// Changes the settings between frames. Tracks end if `objects`, `model` or `solver` changes.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         settings.validate()?;
+        if threads(&settings) != self.pool.threads() {
+            self.pool = Pool::new(threads(&settings))?;
+        }
+        let method = |settings: &Settings| (settings.objects, settings.model, settings.solver);
+        if method(&settings) != method(&self.settings) {
+            self.reset();
+        }
         self.settings = settings;
         Ok(())
     }
 
     /// Ends every track, as after a seek. Frame numbers and ids go on counting.
     pub fn reset(&mut self) {
-        self.full = FullSolver::default();
+        self.tracker.reset();
+        self.whole = WholeFrames::default();
+        self.hulls.clear();
     }
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
         #[cfg(test)]
         self.pool.for_each(0..2, |_| assert!(!self.break_a_worker, "broken on purpose"))?;
-        let s = &self.settings;
-        let labels = s.objects == Objects::Labels;
-        let reading =
-            Reading::new(frame.format, s.channel, s.threshold.or(labels.then_some(0)), s.invert)?;
-        self.mask = BitMask::new(frame.width, frame.height);
-        reading.pack(Level::new(), frame, 0, self.mask.words_mut());
-        let mut groups: Vec<(u64, Rect, Vec<[i32; 2]>)> = Vec::new();
-        for Span { y, start, end } in self.mask.runs().filter(|run| run.pixels() > 3) {
-            let rect = Rect::new(start, y, end, y + 1);
-            let id = if labels {
-                reading.value(frame, start as usize, y as usize).into()
-            } else {
-                groups.len() as u64 + 1
-            };
-            let near = groups.iter().position(|g| {
-                if labels {
-                    g.0 == id
-                } else {
-                    s.objects == Objects::One || g.1.grown(4).overlaps(rect)
-                }
-            });
-            let index = near.unwrap_or_else(|| {
-                groups.push((id, rect, vec![]));
-                groups.len() - 1
-            });
-            groups[index].1 = groups[index].1.union(rect);
-            groups[index].2.extend([[start, y], [end, y], [start, y + 1], [end, y + 1]]);
+        if (frame.width, frame.height) != (self.mask().width(), self.mask().height()) {
+            self.reset();
         }
-        self.last = groups
-            .into_iter()
-            .filter_map(|g| Some(Object::new(g.0, Polygon::around(g.2)?)))
-            .filter(|o| o.area > 30.0)
-            .collect();
-        if s.solver == Solver::Full {
-            let (hulls, iterations) = self.full.solve(&self.mask, s)?;
-            self.iterations += u64::from(iterations);
-            self.last = (1..).zip(hulls).map(|(id, hull)| Object::new(id, hull)).collect();
-        }
+        let Self { settings, pool, evidence, tracker, .. } = self;
+        let has_labels = settings.objects == Objects::Labels;
+        let threshold = settings.threshold.or(has_labels.then_some(0));
+        let reading = Reading::new(frame.format, settings.channel, threshold, settings.invert)?;
+        let labels = has_labels.then_some((frame, &reading));
+        evidence.read(frame, &reading, pool)?;
+
+        let (mut objects, iterations) = match settings.solver {
+            Solver::Windowed => {
+                evidence.sift(labels, settings, pool)?;
+                self.windowed.solve(evidence, frame.pts, tracker, settings, pool)?
+            }
+            Solver::Full => {
+                self.whole.solve(&evidence.mask, labels, frame.pts, tracker, settings)?
+            }
+        };
+        objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
+        objects.sort_unstable_by_key(|object| object.id);
+
+        let misread = self.misreading.check(frame, &reading, &evidence.mask, settings);
+        let overflow = tracker.has_overflowed.then_some(Warning::TooManyObjects);
+        misread.into_iter().chain(overflow).for_each(|warning| self.warn_once(warning));
+        self.hulls.clear();
+        self.hulls.extend(objects.iter().map(|object| (object.id, object.polygon.clone())));
+        self.iterations += iterations;
         self.frames += 1;
-        Ok(FrameHulls::new(
-            self.frames - 1,
-            frame.pts,
-            frame.width,
-            frame.height,
-            self.last.clone(),
-        ))
+        Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
     }
 
     /// The warnings that have come up since the last call.
@@ -120,23 +126,18 @@ impl Engine {
     }
 
     /// The last frame's φ, indexed `[y, x]`: about the distance in pixels to the nearest hull,
-    /// negative inside it, and infinite where there is none.
+    /// negative inside it. It is infinite outside the objects' windows.
+    #[doc(hidden)]
     pub fn level_set(&self) -> Array2<f32> {
-        let shape = (self.mask.height() as usize, self.mask.width() as usize);
-        self.full.level_set().unwrap_or_else(|| {
-            Array2::from_shape_fn(shape, |(y, x)| {
-                self.last
-                    .iter()
-                    .map(|o| o.polygon.signed_distance([x as f64 + 0.5, y as f64 + 0.5]) as f32)
-                    .fold(f32::INFINITY, f32::min)
-            })
-        })
+        let windowed =
+            || render::level_set(self.mask().bounds(), &self.hulls, &self.tracker.tracks);
+        self.whole.level_set().unwrap_or_else(windowed)
     }
 
     /// The last frame's set pixels.
     #[doc(hidden)]
     pub fn mask(&self) -> &BitMask {
-        &self.mask
+        &self.evidence.mask
     }
 
     /// Writes 255 in the hulls and 0 elsewhere, on the worker pool.
@@ -146,10 +147,18 @@ impl Engine {
         pixels: &mut [u8],
         stride: usize,
     ) -> Result<(), Error> {
-        pixels.fill(0);
-        for span in hulls.objects.iter().flat_map(|o| o.polygon.spans(hulls.width, hulls.height)) {
-            pixels[span.y as usize * stride..][span.columns()].fill(255);
-        }
-        Ok(())
+        render::fill_mask(hulls, pixels, stride, &mut self.pool)
     }
+
+    fn warn_once(&mut self, warning: Warning) {
+        if !self.warned_of.contains(&discriminant(&warning)) {
+            self.warned_of.push(discriminant(&warning));
+            self.warnings.push(warning);
+        }
+    }
+}
+
+fn threads(settings: &Settings) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    settings.threads.map_or_else(cores, |threads| threads as usize)
 }

@@ -1,0 +1,83 @@
+//! A shape's reach in eight directions: a stand-in for its hull that costs almost nothing.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use super::{Point, Polygon, Rect, Span};
+
+/// The length of one step along each axis of an [`Octagon`].
+const STEP: [f32; 4] = [1.0, 1.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2];
+
+/// The ranges of x, y, x + y and x − y over a shape's corners.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Octagon {
+    low: [i32; 4],
+    high: [i32; 4],
+}
+
+fn project([x, y]: Point) -> [i32; 4] {
+    [x, y, x + y, x - y]
+}
+
+impl Octagon {
+    pub const EMPTY: Self = Self { low: [1 << 29; 4], high: [-(1 << 29); 4] };
+
+    #[inline(always)]
+    pub fn of_span(Span { y, start, end }: Span) -> Self {
+        Self { low: [start, y, start + y, start - y - 1], high: [end, y + 1, end + y + 1, end - y] }
+    }
+
+    pub fn of_polygon(polygon: &Polygon) -> Self {
+        let corners = polygon.vertices().iter().map(|&vertex| project(vertex));
+        corners.map(|at| Self { low: at, high: at }).fold(Self::EMPTY, Self::union)
+    }
+
+    #[inline(always)]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
+            high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    pub fn moved(self, shift: Point) -> Self {
+        let shift = project(shift);
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis] + shift[axis]),
+            high: std::array::from_fn(|axis| self.high[axis] + shift[axis]),
+        }
+    }
+
+    pub fn bounds(self) -> Rect {
+        Rect::new(self.low[0], self.low[1], self.high[0], self.high[1])
+    }
+
+    /// The side of a square as large as the bounding box.
+    pub fn size(self) -> f32 {
+        (self.bounds().area() as f32).sqrt()
+    }
+
+    /// About the distance between the two hulls: negative if they overlap.
+    pub fn gap(self, other: Self) -> f32 {
+        (0..4).map(|axis| -self.shared(other, axis) * STEP[axis]).fold(f32::MIN, f32::max)
+    }
+
+    /// About the share of `self` that lies in `other`.
+    pub fn share_within(self, other: Self) -> f32 {
+        self.area_ratio(|axis| self.shared(other, axis).max(0.0))
+    }
+
+    /// About the intersection over union.
+    pub fn likeness(self, other: Self) -> f32 {
+        self.union(other).area_ratio(|axis| self.shared(other, axis).max(0.0))
+    }
+
+    /// Compares a shape of these widths with `self`, as an upright box and as a tilted one.
+    fn area_ratio(self, width: impl Fn(usize) -> f32) -> f32 {
+        let ratio = |axis: usize| width(axis) / (self.high[axis] - self.low[axis]).max(1) as f32;
+        (ratio(0) * ratio(1)).min(ratio(2) * ratio(3))
+    }
+
+    fn shared(self, other: Self, axis: usize) -> f32 {
+        (self.high[axis].min(other.high[axis]) - self.low[axis].max(other.low[axis])) as f32
+    }
+}

@@ -1,0 +1,103 @@
+//! The connected pieces of a frame's evidence, stitched together from its stripes.
+
+use super::Stripe;
+use super::sets::Sets;
+use super::stripe::for_each_touching;
+use crate::geometry::{Octagon, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Piece {
+    pub shape: Octagon,
+    /// The number of pixels.
+    pub mass: u32,
+    /// The mask's value with `objects=labels`, otherwise 0.
+    pub label: u16,
+}
+
+impl Piece {
+    pub const EMPTY: Self = Self { shape: Octagon::EMPTY, mass: 0, label: 0 };
+
+    #[inline(always)]
+    pub(super) fn of_span(span: Span, label: u16) -> Self {
+        Self { shape: Octagon::of_span(span), mass: span.pixels(), label }
+    }
+
+    #[inline(always)]
+    pub fn absorb(&mut self, other: &Self) {
+        *self =
+            Self { shape: self.shape.union(other.shape), mass: self.mass + other.mass, ..*other };
+    }
+}
+
+/// One stripe's share of a piece.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    stripe: u32,
+    part: u32,
+    next: Option<u32>,
+}
+
+#[derive(Debug, Default)]
+pub struct Pieces {
+    pub stripes: Vec<Stripe>,
+    pieces: Vec<Piece>,
+    first_links: Vec<Option<u32>>,
+    links: Vec<Link>,
+    sets: Sets,
+}
+
+impl Pieces {
+    /// In reading order of their first pixels.
+    pub fn all(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    /// A piece's runs in reading order, in one slice per part.
+    pub fn runs(&self, piece: usize) -> impl Iterator<Item = &[Span]> + Clone {
+        let first = self.first_links[piece];
+        std::iter::successors(first, |&link| self.links[link as usize].next).map(|link| {
+            let Link { stripe, part, .. } = self.links[link as usize];
+            let stripe = &self.stripes[stripe as usize];
+            let runs = &stripe.parts[part as usize].1;
+            &stripe.runs[runs.start as usize..runs.end as usize]
+        })
+    }
+
+    /// Joins the stripes' parts across the seams between them.
+    pub fn stitch(&mut self) {
+        self.links.clear();
+        for (stripe, contents) in (0..).zip(&self.stripes) {
+            let parts = 0..contents.parts.len() as u32;
+            self.links.extend(parts.map(|part| Link { stripe, part, next: None }));
+        }
+        self.sets.reset(self.links.len());
+        let mut upper_base = 0;
+        for (upper, lower) in self.stripes.iter().zip(&self.stripes[1..]) {
+            let lower_base = upper_base + upper.parts.len();
+            for_each_touching(
+                &upper.last_row,
+                &lower.first_row,
+                |run| run.span,
+                |a, b| {
+                    let (a, b) =
+                        (upper.last_row[a].part as usize, lower.first_row[b].part as usize);
+                    if upper.parts[a].0.label == lower.parts[b].0.label {
+                        self.sets.join(upper_base + a, lower_base + b);
+                    }
+                },
+            );
+            upper_base = lower_base;
+        }
+
+        let (numbers, count) = self.sets.number();
+        self.pieces.clear();
+        self.pieces.resize(count, Piece::EMPTY);
+        self.first_links.clear();
+        self.first_links.resize(count, None);
+        for (index, (link, &number)) in self.links.iter_mut().zip(numbers).enumerate().rev() {
+            let part = &self.stripes[link.stripe as usize].parts[link.part as usize].0;
+            self.pieces[number as usize].absorb(part);
+            link.next = self.first_links[number as usize].replace(index as u32);
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The connected parts of one stripe of rows. Stripes are independent, so they run in parallel.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use super::bits::push_runs;
+use super::sets::Sets;
+use super::{Frame, Piece, Reading};
+use crate::geometry::Span;
+
+/// A run on a stripe's first or last row, and the part that it belongs to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct EdgeRun {
+    pub span: Span,
+    pub part: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Stripe {
+    /// Grouped by part, and in reading order within each.
+    pub(super) runs: Vec<Span>,
+    /// Each part's measures, and its place in `runs`.
+    pub(super) parts: Vec<(Piece, Range<u32>)>,
+    pub(super) first_row: Vec<EdgeRun>,
+    pub(super) last_row: Vec<EdgeRun>,
+    unsorted: Vec<Span>,
+    labels: Vec<u16>,
+    row_starts: Vec<usize>,
+    sets: Sets,
+}
+
+/// The number of runs in some rows of bits: what it will cost to connect them.
+pub fn count_runs(level: Level, words: &[u64]) -> u32 {
+    dispatch!(level, _ => words.iter().map(|word| (word & !(word << 1)).count_ones()).sum())
+}
+
+impl Stripe {
+    /// Finds the parts in `words`, which hold `rows`. With `labels`, a part has a single value.
+    pub fn connect(
+        &mut self,
+        level: Level,
+        words: &[u64],
+        rows: Range<usize>,
+        labels: Option<(&Frame, &Reading)>,
+    ) {
+        dispatch!(level, _ => {
+            self.find_runs(words, rows, labels);
+            self.join_rows();
+            self.gather_parts();
+        });
+    }
+
+    #[inline(always)]
+    fn find_runs(&mut self, words: &[u64], rows: Range<usize>, labels: Option<(&Frame, &Reading)>) {
+        self.unsorted.clear();
+        self.labels.clear();
+        self.row_starts.clear();
+        for (y, row) in rows.clone().zip(words.chunks_exact(words.len() / rows.len())) {
+            self.row_starts.push(self.unsorted.len());
+            if let Some((frame, reading)) = labels {
+                self.runs.clear();
+                push_runs(row, y as i32, &mut self.runs);
+                self.split_by_label(frame, reading);
+            } else {
+                push_runs(row, y as i32, &mut self.unsorted);
+            }
+        }
+        self.row_starts.push(self.unsorted.len());
+    }
+
+    fn split_by_label(&mut self, frame: &Frame, reading: &Reading) {
+        for &Span { y, mut start, end } in &self.runs {
+            let value = |x: i32| reading.value(frame, x as usize, y as usize);
+            while start < end {
+                let label = value(start);
+                let change = (start + 1..end).find(|&x| value(x) != label).unwrap_or(end);
+                self.unsorted.push(Span { y, start, end: change });
+                self.labels.push(label);
+                start = change;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn join_rows(&mut self) {
+        self.sets.reset(self.unsorted.len());
+        for starts in self.row_starts.windows(3) {
+            let upper = &self.unsorted[starts[0]..starts[1]];
+            let lower = &self.unsorted[starts[1]..starts[2]];
+            for_each_touching(
+                upper,
+                lower,
+                |&span| span,
+                |a, b| {
+                    let (a, b) = (starts[0] + a, starts[1] + b);
+                    if self.labels.get(a) == self.labels.get(b) {
+                        self.sets.join(a, b);
+                    }
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn gather_parts(&mut self) {
+        let (numbers, count) = self.sets.number();
+        self.parts.clear();
+        self.parts.resize(count, (Piece::EMPTY, 0..0));
+        for (index, (&span, &number)) in self.unsorted.iter().zip(numbers).enumerate() {
+            let (part, runs) = &mut self.parts[number as usize];
+            part.absorb(&Piece::of_span(span, self.labels.get(index).copied().unwrap_or(0)));
+            runs.end += 1;
+        }
+        let mut next = 0;
+        for (_, runs) in &mut self.parts {
+            (*runs, next) = (next..next, next + runs.end);
+        }
+        self.runs.clone_from(&self.unsorted);
+        for (&span, &number) in self.unsorted.iter().zip(numbers) {
+            let end = &mut self.parts[number as usize].1.end;
+            self.runs[*end as usize] = span;
+            *end += 1;
+        }
+        let last = self.row_starts.len() - 2;
+        for (edge, row) in [(&mut self.first_row, 0), (&mut self.last_row, last)] {
+            let runs = self.row_starts[row]..self.row_starts[row + 1];
+            edge.clear();
+            edge.extend(runs.map(|run| EdgeRun { span: self.unsorted[run], part: numbers[run] }));
+        }
+    }
+}
+
+/// Calls `touch` with the indices of the runs on two adjacent rows that touch, corners included.
+#[inline(always)]
+pub(super) fn for_each_touching<T>(
+    upper: &[T],
+    lower: &[T],
+    span: impl Fn(&T) -> Span,
+    mut touch: impl FnMut(usize, usize),
+) {
+    let mut first = 0;
+    for (below, run) in lower.iter().map(&span).enumerate() {
+        while first < upper.len() && span(&upper[first]).end < run.start {
+            first += 1;
+        }
+        let mut above = first;
+        while above < upper.len() && span(&upper[above]).start <= run.end {
+            touch(above, below);
+            above += 1;
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Counts of pixel patterns in 32×32 squares, from which the noise is measured.
+
+use fearless_simd::{Level, dispatch, prelude::*, u8x32, u64x4};
+
+use super::bits::stride_for;
+
+const SIDE: usize = 32;
+
+/// Only pixels whose neighbours are all at hand count: not those in a tile's first or last row,
+/// nor those at either end of a word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tile {
+    pub(super) pixels: f32,
+    pub(super) set: f32,
+    /// Set pixels with a set one to their left.
+    pub(super) paired: f32,
+    /// Pixels, set or not, with no set neighbour.
+    pub(super) room: f32,
+    /// Set pixels with no set neighbour.
+    pub(super) lone: f32,
+}
+
+/// Replaces `tiles` with those of one stripe. It needs no other stripe's rows.
+pub fn count_tiles(level: Level, stripe: &[u64], width: u32, tiles: &mut Vec<Tile>) {
+    tiles.clear();
+    dispatch!(level, simd => count_stripe(simd, stripe, width, tiles));
+}
+
+#[inline(always)]
+fn count_stripe<S: Simd>(simd: S, stripe: &[u64], width: u32, tiles: &mut Vec<Tile>) {
+    let stride = stride_for(width);
+    for band in stripe.chunks(stride * SIDE).filter(|band| band.len() > 2 * stride) {
+        let rows = band.len() / stride - 2;
+        for first in (0..stride).step_by(4) {
+            let counted: [u64; 4] = std::array::from_fn(|lane| {
+                let columns = (width as usize).saturating_sub((first + lane) * 64).min(63);
+                ((1 << columns) - 1) & !1
+            });
+            let sums = count_columns(simd, band, stride, first, counted);
+            for half in 0..8 {
+                let columns = ((counted[half / 2] >> (half % 2 * 32)) as u32).count_ones();
+                let sum = |kind: usize| sums[kind][half] as f32;
+                if columns > 0 {
+                    let pixels = (columns * rows as u32) as f32;
+                    tiles.push(Tile {
+                        pixels,
+                        set: sum(0),
+                        paired: sum(1),
+                        room: sum(2),
+                        lone: sum(3),
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// The four counts of a [`Tile`], for each half of four words.
+#[inline(always)]
+fn count_columns<S: Simd>(
+    simd: S,
+    band: &[u64],
+    stride: usize,
+    first: usize,
+    counted: [u64; 4],
+) -> [[u32; 8]; 4] {
+    let counted = u64x4::from_slice(simd, &counted);
+    let mut above = u64x4::from_slice(simd, &band[first..][..4]);
+    let mut here = u64x4::from_slice(simd, &band[stride + first..][..4]);
+    // Thirty rows of eight pixels fit in a byte.
+    let mut bytes = [u8x32::splat(simd, 0); 4];
+    for row in band[2 * stride..].chunks_exact(stride) {
+        let below = u64x4::from_slice(simd, &row[first..][..4]);
+        let column = above | here | below;
+        let room = !(above | below | column << 1 | column >> 1) & counted;
+        let set = here & counted;
+        for (sum, bits) in bytes.iter_mut().zip([set, set & here << 1, room, room & here]) {
+            *sum += bits.bitcast::<u8x32<S>>().count_ones();
+        }
+        (above, here) = (here, below);
+    }
+    let mut sums = [[0; 8]; 4];
+    for (sum, bytes) in sums.iter_mut().zip(bytes) {
+        let quads: fearless_simd::u32x8<S> = bytes.bitcast();
+        let pairs = (quads & 0x00ff_00ff) + (quads >> 8 & 0x00ff_00ff);
+        ((pairs & 0xffff) + (pairs >> 16)).store_slice(sum);
+    }
+    sums
+}

@@ -1,0 +1,157 @@
+//! Turns a frame into connected pieces of evidence, choosing the filter from its noise.
+
+use fearless_simd::Level;
+
+use super::pool::Pool;
+use super::{Error, Model, Objects, Settings};
+use crate::mask::{
+    BitMask, DensityTest, Filter, Frame, Noise, Pieces, Reading, STRIPE_ROWS, Stripe, Tile,
+    count_runs, count_tiles, dilate,
+};
+
+/// Pieces with fewer pixels than this are specks.
+const SPECK_MASS: f32 = 12.0;
+/// More specks per pixel than this, after the filter for the measured rate, means that the noise
+/// comes in clumps, as it does from background subtraction.
+const CLUMPED_SPECKS: f32 = 0.0002;
+/// So few specks prove nothing, however small the frame.
+const LEAST_SPECKS: f32 = 12.0;
+/// A filter that leaves more runs per pixel than this has failed, and the strongest takes over.
+const MOST_RUNS: f32 = 0.1;
+/// The least mass of an object among clumps of noise.
+const CLUMP_MASS: f32 = 60.0;
+/// The least number of points in an object that is a scatter.
+const SCATTER_POINTS: f32 = 10.0;
+
+#[derive(Default)]
+pub struct Evidence {
+    /// The set pixels.
+    pub mask: BitMask,
+    /// The pixels that passed the filter. Scattered points are grown until they join.
+    pub kept: BitMask,
+    /// The points that passed, as they were, when objects are a scatter.
+    points: BitMask,
+    pub pieces: Pieces,
+    pub noise: Noise,
+    /// Whether the noise comes in clumps.
+    pub is_clumped: bool,
+    /// The least mass that noise alone does not reach.
+    pub least_mass: f32,
+    /// How far the points were grown, when objects are a scatter.
+    pub growth: u32,
+    tiles: Vec<Vec<Tile>>,
+    scratch: Vec<BitMask>,
+    spare: BitMask,
+}
+
+impl Evidence {
+    /// Thresholds the frame and measures its noise.
+    pub fn read(&mut self, frame: &Frame, reading: &Reading, pool: &mut Pool) -> Result<(), Error> {
+        let level = Level::new();
+        self.mask.resize(frame.width, frame.height);
+        self.tiles.resize_with((frame.height as usize).div_ceil(STRIPE_ROWS), Vec::new);
+        pool.for_each(self.mask.stripes_mut().zip(&mut self.tiles), |((rows, words), tiles)| {
+            reading.pack(level, frame, rows.start, words);
+            count_tiles(level, words, frame.width, tiles);
+        })?;
+        self.noise = Noise::measure(self.tiles.iter().flatten());
+        Ok(())
+    }
+
+    /// Filters what [`read`](Self::read) found, and connects the rest into pieces.
+    pub fn sift(
+        &mut self,
+        labels: Option<(&Frame, &Reading)>,
+        settings: &Settings,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
+        self.kept.resize(self.mask.width(), self.mask.height());
+        self.pieces.stripes.resize_with(self.tiles.len(), Stripe::default);
+        self.scratch.resize_with(pool.threads(), BitMask::default);
+        (self.is_clumped, self.growth, self.least_mass) = (false, 0, 0.0);
+        if settings.model == Model::Exact {
+            return self.filter(Filter::None, false, labels, false, pool).map(drop);
+        }
+        let rate = self.noise.rate;
+        if let Some(density) = self.noise.scatter_density {
+            if labels.is_none() {
+                return self.join_scatter(density, pool);
+            }
+            // Grown points would have no labels, so the model alone must sort them.
+            return self.filter(Filter::None, false, labels, false, pool).map(drop);
+        }
+
+        // The largest specks that independent noise leaves behind, by simulation.
+        self.least_mass = SPECK_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
+        let mildest = Filter::for_rate(rate);
+        let cut_bridges = settings.objects == Objects::Many;
+        if !self.filter(mildest, cut_bridges, labels, true, pool)? {
+            return self.filter(Filter::Solid, false, labels, false, pool).map(drop);
+        }
+        let specks = self.pieces.all().iter().filter(|piece| (piece.mass as f32) < SPECK_MASS);
+        let pixels = self.mask.bounds().area() as f32;
+        if specks.count() as f32 > LEAST_SPECKS + (CLUMPED_SPECKS + rate / 100.0) * pixels {
+            (self.is_clumped, self.least_mass) = (true, self.least_mass.max(CLUMP_MASS));
+            if mildest < Filter::Majority {
+                self.filter(Filter::Majority, false, labels, false, pool)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The pixels that a hull may rest on, if they are not the pieces' own.
+    pub fn scattered_points(&self) -> Option<&BitMask> {
+        (self.growth > 0).then_some(&self.points)
+    }
+
+    /// Returns false, leaving no valid pieces, if it `may_give_up` and too much passed.
+    fn filter(
+        &mut self,
+        filter: Filter,
+        cut_bridges: bool,
+        labels: Option<(&Frame, &Reading)>,
+        may_give_up: bool,
+        pool: &mut Pool,
+    ) -> Result<bool, Error> {
+        let (level, mask) = (Level::new(), &self.mask);
+        let most_runs = (MOST_RUNS * mask.bounds().area() as f32).max(50_000.0) as u32;
+        let runs = std::sync::atomic::AtomicU32::new(0);
+        let stripes = self.kept.stripes_mut().zip(&mut self.pieces.stripes);
+        pool.for_each_with(&mut self.scratch, stripes, |scratch, ((rows, words), stripe)| {
+            filter.run(level, mask, rows.clone(), cut_bridges, scratch, words);
+            if may_give_up {
+                let own = count_runs(level, words);
+                if runs.fetch_add(own, std::sync::atomic::Ordering::Relaxed) + own > most_runs {
+                    return;
+                }
+            }
+            stripe.connect(level, words, rows, labels);
+        })?;
+        let finished = runs.into_inner() <= most_runs;
+        if finished {
+            self.pieces.stitch();
+        }
+        Ok(finished)
+    }
+
+    fn join_scatter(&mut self, density: f32, pool: &mut Pool) -> Result<(), Error> {
+        let (level, test) = (Level::new(), DensityTest::new(self.noise.rate, density));
+        self.points.resize(self.mask.width(), self.mask.height());
+        self.spare.resize(self.mask.width(), self.mask.height());
+        pool.for_each(self.points.stripes_mut(), |(rows, words)| {
+            test.run(level, &self.mask, rows, words);
+        })?;
+        self.kept.copy_from(&self.points);
+        dilate(level, &mut self.kept, &mut self.spare, test.joining_radius);
+        pool.for_each(
+            self.kept.stripes_mut().zip(&mut self.pieces.stripes),
+            |((rows, words), stripe)| {
+                stripe.connect(level, words, rows, None);
+            },
+        )?;
+        self.pieces.stitch();
+        self.growth = test.joining_radius;
+        self.least_mass = SCATTER_POINTS * (2.0 * self.growth as f32 + 1.0).powi(2);
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! The pieces that may make up one object.
+
+use crate::geometry::Octagon;
+use crate::mask::Piece;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    pub piece: usize,
+    /// Whether the piece belongs to the object whatever the model says.
+    pub is_sure: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// The largest comes first, and is sure.
+    pub members: Vec<Member>,
+    /// Around the members that the group has grown by.
+    pub shape: Octagon,
+    pub mass: u32,
+}
+
+impl Group {
+    pub fn seeded(index: usize, piece: &Piece) -> Self {
+        let members = vec![Member { piece: index, is_sure: true }];
+        Self { members, shape: piece.shape, mass: piece.mass }
+    }
+
+    pub fn grow(&mut self, index: usize, piece: &Piece, is_sure: bool) {
+        self.members.push(Member { piece: index, is_sure });
+        self.shape = self.shape.union(piece.shape);
+        self.mass += piece.mass;
+    }
+
+    /// Adds a piece for the model to judge, without counting on it.
+    pub fn propose(&mut self, index: usize) {
+        self.members.push(Member { piece: index, is_sure: false });
+    }
+}
