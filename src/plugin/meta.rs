@@ -41,8 +41,13 @@ impl FrameHulls {
     }
 }
 
-/// Attaches the custom meta and one ROI meta per object, in place of an earlier element's.
-pub(super) fn attach(buffer: &mut gst::BufferRef, hulls: &FrameHulls, json: &str) {
+pub(super) fn to_json(hulls: &FrameHulls) -> String {
+    serde_json::to_string(hulls).expect("a record holds only numbers")
+}
+
+/// Attaches the custom meta and one ROI meta per object, in place of an earlier element's. The
+/// boxes are stretched to `size`, the buffer's own.
+pub(super) fn attach(buffer: &mut gst::BufferRef, size: [u32; 2], hulls: &FrameHulls, json: &str) {
     buffer.foreach_meta_mut(|mut meta| {
         let stale = meta.try_as_mut_custom_meta().is_some_and(|custom| custom.has_name(META))
             || (meta.downcast_ref::<VideoRegionOfInterestMeta>())
@@ -56,10 +61,20 @@ pub(super) fn attach(buffer: &mut gst::BufferRef, hulls: &FrameHulls, json: &str
     let mut meta = CustomMeta::add(buffer, META).expect("the plugin has registered its meta");
     meta.mut_structure().set_with_static(JSON, json);
     for object in &hulls.objects {
-        let bbox = object.bbox.map(i32::unsigned_abs).into();
+        let bounds = object.polygon.bounds();
+        let (x, width) = stretch(bounds.left..bounds.right, hulls.width, size[0]);
+        let (y, height) = stretch(bounds.top..bounds.bottom, hulls.height, size[1]);
         let id = (object.id & i32::MAX as u64) as i32;
-        VideoRegionOfInterestMeta::add(buffer, ROI_TYPE, bbox).set_id(id);
+        VideoRegionOfInterestMeta::add(buffer, ROI_TYPE, (x, y, width, height)).set_id(id);
     }
+}
+
+/// The start and length of `range` once its frame's side goes `from` one length `to` another.
+fn stretch(range: std::ops::Range<i32>, from: u32, to: u32) -> (u32, u32) {
+    let scaled = |at: i32| u64::from(at.unsigned_abs().min(from)) * u64::from(to);
+    let from = u64::from(from.max(1));
+    let (start, end) = (scaled(range.start) / from, scaled(range.end).div_ceil(from));
+    (start as u32, end.saturating_sub(start) as u32)
 }
 
 pub(super) fn message(json: &str, running_time: Option<gst::ClockTime>) -> gst::Structure {

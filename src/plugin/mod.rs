@@ -1,5 +1,6 @@
 //! The GStreamer plugin: the `robusthull` and `hulloverlay` elements, and their meta.
 
+mod hulloverlay;
 mod liveness;
 mod meta;
 mod pictures;
@@ -12,7 +13,8 @@ use gst::glib;
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     meta::register();
-    robusthull::register(plugin)
+    robusthull::register(plugin)?;
+    hulloverlay::register(plugin)
 }
 
 gst::plugin_define!(

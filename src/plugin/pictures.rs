@@ -20,6 +20,10 @@ pub fn bad_format(cause: impl std::fmt::Display) -> gst::ErrorMessage {
     gst::error_msg!(gst::StreamError::Format, ("{cause}"))
 }
 
+pub fn no_caps() -> gst::ErrorMessage {
+    bad_format("a buffer came before any caps")
+}
+
 /// Whether `buffer` only says that there is no frame. A repeated frame has the GAP flag too.
 pub fn is_empty_gap(buffer: &gst::BufferRef) -> bool {
     buffer.flags().contains(gst::BufferFlags::GAP) && buffer.size() == 0

@@ -7,7 +7,6 @@ use super::Output;
 use super::properties::Properties;
 use super::stream::engine_failure;
 use crate::draw::{Painter, draw_level_set, draw_outliers, label_spans};
-use crate::mask::Channel;
 use crate::plugin::pictures::{self, Spares, bad_format};
 use crate::stream::{Engine, FrameHulls};
 
@@ -79,9 +78,8 @@ impl Renderer {
                 }
             }
             Output::Overlay => pictures::draw_on(target, &self.info, |canvas| {
-                if properties.settings.channel == Channel::Alpha {
-                    canvas.make_opaque();
-                }
+                // Alpha holds the mask or a copy of it, which would hide the picture.
+                canvas.make_opaque();
                 if properties.show_outliers {
                     draw_outliers(canvas, engine.mask(), hulls);
                 }

@@ -66,7 +66,7 @@ impl Stream {
         properties: &Arc<Properties>,
     ) -> Result<(gst::Buffer, String), gst::ErrorMessage> {
         let began = Instant::now();
-        let mut renderer = self.renderer.take().ok_or_else(|| bad_format("no caps are set"))?;
+        let mut renderer = self.renderer.take().ok_or_else(pictures::no_caps)?;
         let rendered = self.apply(properties, &renderer.input).and_then(|()| {
             let hulls = self.find_hulls(&input, &renderer.input, time)?;
             Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
@@ -74,8 +74,8 @@ impl Stream {
         self.renderer = Some(renderer);
         let (mut buffer, hulls) = rendered?;
 
-        let json = serde_json::to_string(&hulls).expect("a record holds only numbers");
-        meta::attach(buffer.make_mut(), &hulls, &json);
+        let json = meta::to_json(&hulls);
+        meta::attach(buffer.make_mut(), [hulls.width, hulls.height], &hulls, &json);
         if let Some(lines) = &mut self.lines {
             lines.write(&json)?;
         }

@@ -1,0 +1,308 @@
+use std::sync::{Condvar, LazyLock, Mutex};
+
+use atomic_refcell::AtomicRefCell;
+use gst::glib;
+use gst::prelude::*;
+use gst::subclass::prelude::*;
+use gst_video::{VideoCapsBuilder, VideoFormat};
+
+use super::hulls_pad::HullsStream;
+use super::pairing::Pairing;
+use super::properties::{Properties, Stats};
+use super::video_pad::VideoStream;
+use crate::plugin::liveness::Liveness;
+use crate::plugin::{AUTHORS, always_template, lock};
+
+pub(super) static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
+    gst::DebugCategory::new("hulloverlay", gst::DebugColorFlags::empty(), Some("Hull overlay"))
+});
+
+const FORMATS: [VideoFormat; 24] = {
+    use VideoFormat::*;
+    [
+        I420, Yv12, Nv12, Nv21, Yuy2, Uyvy, Yvyu, Y42b, Nv16, Y444, Y41b, Ayuv, A420, Rgba, Bgra,
+        Argb, Abgr, Rgbx, Bgrx, Xrgb, Xbgr, Rgb, Bgr, Gray8,
+    ]
+};
+
+pub struct HullOverlay {
+    pub(super) src: gst::Pad,
+    pub(super) video: Input<VideoStream>,
+    pub(super) hulls: Input<HullsStream>,
+    pub(super) properties: Mutex<Properties>,
+    pub(super) shared: Mutex<Shared>,
+    /// Signalled whenever `shared` changes.
+    pub(super) changed: Condvar,
+}
+
+pub(super) struct Input<Stream> {
+    pub pad: gst::Pad,
+    pub liveness: Liveness,
+    /// Only the pad's streaming thread uses it, apart from state changes.
+    pub stream: AtomicRefCell<Stream>,
+}
+
+/// Where the two streaming threads meet.
+#[derive(Default)]
+pub(super) struct Shared {
+    pub pairing: Pairing,
+    pub video: Flow,
+    pub hulls: Flow,
+    pub hulls_flushes: u64,
+    /// The element is shutting down, whatever events are still on their way.
+    pub is_stopping: bool,
+    /// A flushing seek has not reached both inputs yet, so their times cannot be compared.
+    pub is_seeking: bool,
+    /// The least time that a live picture has taken to get here, in nanoseconds.
+    pub least_delay: Option<i64>,
+    pub stats: Stats,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Flow {
+    #[default]
+    Running,
+    Flushing,
+    Ended,
+}
+
+impl Flow {
+    /// The state after a pad has received `event`.
+    pub fn after(self, event: &gst::EventRef) -> Self {
+        match (self, event.type_()) {
+            (_, gst::EventType::FlushStart) => Self::Flushing,
+            (_, gst::EventType::FlushStop) => Self::Running,
+            (Self::Ended, gst::EventType::StreamStart) => Self::Running,
+            (Self::Running, gst::EventType::Eos) => Self::Ended,
+            _ => self,
+        }
+    }
+}
+
+/// Wraps a method as a pad function, so that a panic in it becomes a bus error.
+macro_rules! guarded {
+    ($method:ident, $fallback:expr) => {
+        |_, parent, item| {
+            Self::catch_panic_pad_function(parent, || $fallback, |imp| imp.$method(item))
+        }
+    };
+}
+
+#[glib::object_subclass]
+impl ObjectSubclass for HullOverlay {
+    const NAME: &str = "GstHullOverlay";
+    type Type = super::HullOverlay;
+    type ParentType = gst::Element;
+
+    fn with_class(class: &Self::Class) -> Self {
+        let pad = |name| {
+            gst::Pad::builder_from_template(&class.pad_template(name).expect("declared below"))
+        };
+        // What is not handled here passes between `video` and `src`, and never through `hulls`.
+        let link_to = |name: &'static str| {
+            move |_: &gst::Pad, parent: Option<&gst::Object>| {
+                let element = parent.and_then(|parent| parent.downcast_ref::<gst::Element>());
+                gst::Iterator::from_vec(
+                    element.and_then(|e| e.static_pad(name)).into_iter().collect(),
+                )
+            }
+        };
+        let video = pad("video")
+            .flags(gst::PadFlags::PROXY_CAPS | gst::PadFlags::PROXY_ALLOCATION)
+            .iterate_internal_links_function(link_to("src"))
+            .chain_function(guarded!(video_chain, Err(gst::FlowError::Error)))
+            .event_function(guarded!(video_event, false))
+            .query_function(guarded!(video_query, false));
+        let hulls = pad("hulls")
+            .chain_function(guarded!(hulls_chain, Err(gst::FlowError::Error)))
+            .event_function(guarded!(hulls_event, false))
+            .query_function(guarded!(hulls_query, false));
+        let src = pad("src")
+            .flags(gst::PadFlags::PROXY_CAPS)
+            .iterate_internal_links_function(link_to("video"))
+            .event_function(guarded!(src_event, false))
+            .query_function(guarded!(src_query, false));
+        Self {
+            src: src.build(),
+            video: Input::new(video.build()),
+            hulls: Input::new(hulls.build()),
+            properties: Mutex::default(),
+            shared: Mutex::default(),
+            changed: Condvar::new(),
+        }
+    }
+}
+
+impl<Stream: Default> Input<Stream> {
+    fn new(pad: gst::Pad) -> Self {
+        Self { pad, liveness: Liveness::default(), stream: AtomicRefCell::default() }
+    }
+
+    /// Upstream's latency, if it is live.
+    pub fn latency(&self) -> Option<gst::ClockTime> {
+        self.liveness.latency(&self.pad)
+    }
+
+    fn reset(&self) {
+        self.liveness.forget();
+        *self.stream.borrow_mut() = Stream::default();
+    }
+}
+
+impl ObjectImpl for HullOverlay {
+    fn properties() -> &'static [glib::ParamSpec] {
+        static SPECS: LazyLock<Vec<glib::ParamSpec>> = LazyLock::new(Properties::specs);
+        &SPECS
+    }
+
+    fn property(&self, _id: usize, spec: &glib::ParamSpec) -> glib::Value {
+        match spec.name() {
+            "stats" => lock(&self.shared).stats.to_structure().to_value(),
+            name => lock(&self.properties).get(name),
+        }
+    }
+
+    fn set_property(&self, _id: usize, value: &glib::Value, spec: &glib::ParamSpec) {
+        lock(&self.properties).set(spec.name(), value);
+        if spec.name() == "max-wait" {
+            let obj = self.obj();
+            // This only fails if there is no bus to listen on.
+            let _ = obj.post_message(gst::message::Latency::builder().src(&*obj).build());
+        }
+    }
+
+    fn constructed(&self) {
+        self.parent_constructed();
+        for pad in [&self.video.pad, &self.hulls.pad, &self.src] {
+            self.obj().add_pad(pad).expect("the names differ");
+        }
+        let weak = self.downgrade();
+        self.hulls.pad.connect_unlinked(move |_, _| {
+            weak.upgrade().inspect(|imp| imp.update(|_| ()));
+        });
+    }
+}
+
+impl GstObjectImpl for HullOverlay {}
+
+impl ElementImpl for HullOverlay {
+    fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
+        static METADATA: LazyLock<gst::subclass::ElementMetadata> = LazyLock::new(|| {
+            gst::subclass::ElementMetadata::new(
+                "Hull overlay",
+                "Filter/Editor/Video",
+                "Draws outlined, numbered hulls on the pictures from the `video` pad. \
+                 Link the output of robusthull, at any size, to the `hulls` pad",
+                AUTHORS,
+            )
+        });
+        Some(&METADATA)
+    }
+
+    fn pad_templates() -> &'static [gst::PadTemplate] {
+        static TEMPLATES: LazyLock<[gst::PadTemplate; 3]> = LazyLock::new(|| {
+            let pictures = VideoCapsBuilder::new().format_list(FORMATS).build();
+            let carriers = gst::Caps::new_empty_simple("video/x-raw");
+            [
+                always_template("video", gst::PadDirection::Sink, &pictures),
+                always_template("hulls", gst::PadDirection::Sink, &carriers),
+                always_template("src", gst::PadDirection::Src, &pictures),
+            ]
+        });
+        &*TEMPLATES
+    }
+
+    fn change_state(
+        &self,
+        transition: gst::StateChange,
+    ) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {
+        match transition {
+            gst::StateChange::ReadyToPaused => *lock(&self.shared) = Shared::default(),
+            // Deactivating a pad waits for its thread, which may be waiting for the other one.
+            gst::StateChange::PausedToReady => self.update(|shared| shared.is_stopping = true),
+            _ => {}
+        }
+        let success = self.parent_change_state(transition)?;
+        if transition == gst::StateChange::PausedToReady {
+            self.video.reset();
+            self.hulls.reset();
+        }
+        Ok(success)
+    }
+}
+
+impl HullOverlay {
+    pub(super) fn update<T>(&self, change: impl FnOnce(&mut Shared) -> T) -> T {
+        let result = change(&mut lock(&self.shared));
+        self.changed.notify_all();
+        result
+    }
+
+    /// The pipeline's running time in nanoseconds.
+    pub(super) fn now(&self) -> Option<i64> {
+        self.obj().current_running_time().map(|time| time.nseconds() as i64)
+    }
+
+    /// If the video is live, how long after its running time a picture leaves at the latest.
+    pub(super) fn latency(&self) -> Option<gst::ClockTime> {
+        let upstream = self.video.latency()?.max(self.hulls.latency().unwrap_or_default());
+        Some(upstream + lock(&self.properties).max_wait)
+    }
+
+    fn src_query(&self, query: &mut gst::QueryRef) -> bool {
+        let answered = gst::Pad::query_default(&self.src, Some(&*self.obj()), query);
+        if let (true, gst::QueryViewMut::Latency(query)) = (answered, query.view_mut()) {
+            self.video.liveness.forget();
+            self.hulls.liveness.forget();
+            let (_, least, most) = query.result();
+            if let Some(latency) = self.latency() {
+                let added = latency.saturating_sub(least);
+                query.set(true, latency, most.map(|most| most.saturating_add(added)));
+            }
+        }
+        answered
+    }
+
+    fn src_event(&self, event: gst::Event) -> bool {
+        match event.view() {
+            gst::EventView::Seek(seek) => {
+                return self.seek(&event, seek.get().1.contains(gst::SeekFlags::FLUSH));
+            }
+            // Offline, nothing upstream is to drop a frame.
+            gst::EventView::Qos(_) if self.video.latency().is_none() => return true,
+            gst::EventView::Latency(_) => _ = self.hulls.pad.push_event(event.clone()),
+            _ => {}
+        }
+        self.video.pad.push_event(event)
+    }
+
+    /// Seeks both inputs, or only one if they have the same source.
+    fn seek(&self, event: &gst::Event, is_flushing: bool) -> bool {
+        let flushes = self.update(|shared| {
+            shared.is_seeking = is_flushing;
+            shared.hulls_flushes
+        });
+        let is_done = self.video.pad.push_event(event.clone());
+        let group = |pad: &gst::Pad| pad.sticky_event::<gst::event::StreamStart>(0)?.group_id();
+        let hulls_have_followed = if is_flushing {
+            lock(&self.shared).hulls_flushes != flushes
+        } else {
+            group(&self.video.pad).is_some_and(|video| group(&self.hulls.pad) == Some(video))
+        };
+        let is_out_of_step = is_done
+            && !hulls_have_followed
+            && self.hulls.pad.is_linked()
+            && !self.hulls.pad.push_event(event.clone());
+        self.update(|shared| {
+            shared.is_seeking = false;
+            if is_out_of_step {
+                (shared.hulls, shared.pairing) = (Flow::Ended, Pairing::default());
+            }
+        });
+        if is_out_of_step {
+            let text = "the source of `hulls` cannot seek, so the video goes on without hulls";
+            gst::element_imp_warning!(self, gst::CoreError::Seek, ("{text}"));
+        }
+        is_done
+    }
+}

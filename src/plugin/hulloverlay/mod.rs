@@ -1,0 +1,22 @@
+//! `hulloverlay`: draws the hulls from one pad on the pictures from another.
+//!
+//! Like `textoverlay`, it is a filter with a side input and not an aggregator. The video's
+//! segments, tags, gaps and allocation then pass straight through, and the video can flush or end
+//! without the other pad.
+
+mod hulls_pad;
+mod imp;
+mod pairing;
+mod properties;
+mod video_pad;
+
+use gst::glib;
+use gst::prelude::*;
+
+glib::wrapper! {
+    pub struct HullOverlay(ObjectSubclass<imp::HullOverlay>) @extends gst::Element, gst::Object;
+}
+
+pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
+    gst::Element::register(Some(plugin), "hulloverlay", gst::Rank::NONE, HullOverlay::static_type())
+}
