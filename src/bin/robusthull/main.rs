@@ -3,27 +3,48 @@
 mod annotate;
 mod flags;
 mod input;
+mod manual;
 mod media;
 mod notes;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  robusthull annotate masks/ --jsonl hulls.jsonl
+  robusthull annotate street.avi --subtract-background --coco street.json --preview street.mp4
+  robusthull annotate --help";
 
 /// Clean, tracked convex hulls from noisy masks
 #[derive(Parser)]
-#[command(name = "robusthull", version, max_term_width = 100)]
+#[command(name = "robusthull", version, max_term_width = 100, after_help = EXAMPLES)]
 enum Command {
     /// Find the hulls in videos, images or point sets, and write them as annotations
-    Annotate(annotate::Args),
+    Annotate(Box<annotate::Args>),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse_from(flags::join_switch_values(std::env::args_os())) {
-        Command::Annotate(args) => annotate::run(args),
-    };
-    outcome.map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
+    let command = Command::parse_from(flags::join_switch_values(std::env::args_os()));
+    run(command).unwrap_or_else(|error| {
         notes::say(format_args!("error: {}", notes::describe(&error)));
         ExitCode::FAILURE
     })
+}
+
+fn run(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Annotate(args) => return annotate::run(&args),
+        Command::Completions { shell } => manual::print_completions(shell, Command::command())?,
+        Command::ManPages { folder } => manual::write_man_pages(&folder, Command::command())?,
+    }
+    Ok(ExitCode::SUCCESS)
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use gst::prelude::*;
-use gst_app::AppSink;
+use gst_app::{AppSink, AppSrc};
 use gst_video::{VideoFormat, VideoInfo};
 
 /// How long to wait for a frame before looking for an error on the bus.
@@ -46,12 +46,29 @@ pub fn file_element(name: &str, file: &File, path: &Path) -> Result<gst::Element
     Ok(element)
 }
 
-pub fn app_element<T: IsA<gst::Element>>(name: &str) -> Result<T> {
+fn app_element<T: IsA<gst::Element>>(name: &str) -> Result<T> {
     element(name)?.downcast().map_err(|_| anyhow!("the element {name} has an unexpected type"))
 }
 
-/// The caps of tightly packed RGBA at `rate` frames per second.
-pub fn rgba_caps(width: u32, height: u32, rate: gst::Fraction) -> Result<gst::Caps> {
+/// A sink that takes raw video as fast as it is pulled, and holds little of it.
+pub fn frame_sink() -> Result<AppSink> {
+    let sink: AppSink = app_element("appsink")?;
+    sink.set_caps(Some(&gst::Caps::new_empty_simple("video/x-raw")));
+    sink.set_max_buffers(2);
+    sink.set_sync(false);
+    sink.set_property("enable-last-sample", false);
+    Ok(sink)
+}
+
+/// A source of tightly packed RGBA at `rate` frames per second.
+pub fn rgba_source(size: [u32; 2], rate: gst::Fraction) -> Result<AppSrc> {
+    let source: AppSrc = app_element("appsrc")?;
+    source.set_caps(Some(&rgba_caps(size, rate)?));
+    source.set_format(gst::Format::Time);
+    Ok(source)
+}
+
+pub fn rgba_caps([width, height]: [u32; 2], rate: gst::Fraction) -> Result<gst::Caps> {
     Ok(VideoInfo::builder(VideoFormat::Rgba, width, height).fps(rate).build()?.to_caps()?)
 }
 

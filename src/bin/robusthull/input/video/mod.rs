@@ -4,7 +4,7 @@ mod container;
 mod convert;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -28,7 +28,6 @@ pub struct Video {
     /// Why a stream was not decoded. It explains more than the error that follows from it.
     refusal: Arc<OnceLock<String>>,
     converter: convert::Converter,
-    path: PathBuf,
     file: File,
     frames: u64,
     rate: Option<gst::Fraction>,
@@ -39,25 +38,21 @@ impl Video {
         let file = File::open(path)?;
         let source = media::file_element("filesrc", &file, path)?;
         let decoder = media::element("decodebin")?;
-        let sink: AppSink = media::app_element("appsink")?;
-        sink.set_caps(Some(&gst::Caps::new_empty_simple("video/x-raw")));
-        sink.set_max_buffers(2);
-        sink.set_sync(false);
-        sink.set_property("enable-last-sample", false);
+        let sink = media::frame_sink()?;
         let pipeline = Pipeline::new(&[&source, &decoder])?;
         pipeline.inner.add(&sink)?;
         let refusal = Arc::default();
         choose_stream(&decoder, sink.static_pad("sink").context("appsink has no pad")?, &refusal);
-        let (converter, path) = (convert::Converter::default(), path.to_owned());
-        let video = Self { pipeline, sink, refusal, converter, path, file, frames: 0, rate: None };
+        let converter = convert::Converter::default();
+        let video = Self { pipeline, sink, refusal, converter, file, frames: 0, rate: None };
         video.pipeline.play().map_err(|error| video.explain(error))?;
         Ok(video)
     }
 
     /// The next frame and its time in seconds.
     pub fn next(&mut self, notes: &Notes) -> Result<Option<(Raster, Option<f64>)>> {
-        let warn = |warning| notes.warn(format_args!("{}: {warning}", self.path.display()));
-        let pulled = self.pipeline.pull(&self.sink, warn).map_err(|error| self.explain(error));
+        let pulled = self.pipeline.pull(&self.sink, |warning| notes.warn(warning));
+        let pulled = pulled.map_err(|error| self.explain(error));
         let Ok(Some(sample)) = pulled else {
             if container::is_truncated(&self.file)? {
                 bail!("the video is truncated: {} frames could be read", self.frames);

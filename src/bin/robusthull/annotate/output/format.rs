@@ -1,0 +1,77 @@
+//! The kinds of output.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::video::Container;
+use crate::input::folder::has_extension;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    JsonLines,
+    Csv,
+    Coco,
+    Cvat,
+    Mot,
+    Yolo,
+    MaskPngs,
+    LabelPngs,
+    PhiPngs,
+    FramePngs,
+    PreviewPngs,
+    PreviewPicture { jpeg: bool },
+    PreviewVideo(Container),
+}
+
+impl Format {
+    pub fn of_preview(path: &Path) -> Result<Self> {
+        let is_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.is_dir();
+        Ok(match Container::of(path) {
+            _ if is_folder || path.extension().is_none() => Self::PreviewPngs,
+            Some(container) => Self::PreviewVideo(container),
+            None if has_extension(path, &["png"]) => Self::PreviewPicture { jpeg: false },
+            None if has_extension(path, &["jpg", "jpeg"]) => Self::PreviewPicture { jpeg: true },
+            None => bail!(
+                "--preview {} must end in .mp4, .mov, .mkv, .webm, .avi, .png or .jpg, \
+                 or in / for a folder of pictures",
+                path.display()
+            ),
+        })
+    }
+
+    /// Also its name in stamps, so it never changes.
+    pub fn flag(self) -> &'static str {
+        match self {
+            Self::JsonLines => "jsonl",
+            Self::Csv => "csv",
+            Self::Coco => "coco",
+            Self::Cvat => "cvat",
+            Self::Mot => "mot",
+            Self::Yolo => "yolo",
+            Self::MaskPngs => "mask-pngs",
+            Self::LabelPngs => "label-pngs",
+            Self::PhiPngs => "phi-pngs",
+            Self::FramePngs => "frame-pngs",
+            Self::PreviewPngs | Self::PreviewPicture { .. } | Self::PreviewVideo(_) => "preview",
+        }
+    }
+
+    /// Empty for a folder.
+    pub fn usual_extension(self) -> &'static str {
+        match self {
+            Self::JsonLines => ".jsonl",
+            Self::Csv => ".csv",
+            Self::Coco => ".json",
+            Self::Cvat => ".xml",
+            Self::Mot => ".txt",
+            Self::PreviewPicture { .. } => ".png",
+            Self::PreviewVideo(_) => ".mp4",
+            _ => "",
+        }
+    }
+
+    pub fn is_folder(self) -> bool {
+        self.usual_extension().is_empty()
+    }
+}

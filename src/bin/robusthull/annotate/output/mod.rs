@@ -1,0 +1,16 @@
+//! Writes results out of sight, moves them into place, and records what they were made from.
+
+mod claim;
+mod format;
+mod scene;
+mod stamp;
+mod target;
+mod video;
+mod writer;
+
+pub use claim::Claim;
+pub use format::Format;
+pub use scene::Scene;
+pub use stamp::Recipe;
+pub use target::{Target, has_stamp, resolve};
+pub use writer::Writer;

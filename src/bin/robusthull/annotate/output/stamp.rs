@@ -1,0 +1,124 @@
+//! The record of how an output was made, by which a rerun knows what is finished.
+//!
+//! Stamps are stored, and every later release must read them: only add optional fields.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::time::UNIX_EPOCH;
+
+use gstrobusthull::Settings;
+use gstrobusthull::internal::stream::settings;
+use serde::{Deserialize, Serialize};
+
+use crate::annotate::Args;
+use crate::annotate::batch::Sources;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Stamp {
+    version: u32,
+    pub format: String,
+    /// `None` if some of the input was lost, so that a rerun tries again and says so again.
+    pub recipe: Option<Recipe>,
+    output: Fingerprint,
+    /// Whether the output is a folder that also has files from elsewhere.
+    pub shares_folder: bool,
+}
+
+impl Stamp {
+    pub fn new(format: &str, recipe: Option<&Recipe>, output: &Path, shares_folder: bool) -> Self {
+        let (format, recipe) = (format.into(), recipe.cloned());
+        Self { version: VERSION, format, recipe, output: Fingerprint::of(&[output]), shares_folder }
+    }
+
+    /// The stamp at `path`, if it is whole and `output` has not changed since.
+    pub fn vouching_for(output: &Path, path: &Path) -> Option<Self> {
+        let stamp: Self = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+        (stamp.version == VERSION && stamp.output == Fingerprint::of(&[output])).then_some(stamp)
+    }
+}
+
+/// All that decides an output's content.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    inputs: Vec<Input>,
+    /// Only those that are not at their default, so that a release can add more.
+    options: BTreeMap<String, String>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Input {
+    /// Of the first file.
+    path: String,
+    #[serde(flatten)]
+    fingerprint: Fingerprint,
+}
+
+impl Recipe {
+    pub fn new(sources: &Sources, args: &Args) -> Self {
+        let inputs = sources.all().map(|source| Input {
+            path: super::resolve(&source.files()[0]).display().to_string(),
+            fingerprint: Fingerprint::of(source.files()),
+        });
+        let (given, defaults) = (&args.settings.0, Settings::default());
+        let changed = settings::all().iter().filter(|s| s.get(given) != s.get(&defaults));
+        let mut options: BTreeMap<_, _> =
+            changed.map(|s| (s.name(), s.format(&s.get(given)))).collect();
+        options.remove("threads");
+        let own = [
+            ("subtract-background", args.subtract_background.then(|| "true".into())),
+            ("stills", args.stills.then(|| "true".into())),
+            ("size", args.size.map(|[width, height]| format!("{width}x{height}"))),
+            ("label", Some(args.label.clone())),
+        ];
+        options.extend(own.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
+        Self { inputs: inputs.collect(), options }
+    }
+}
+
+/// Changes when any file's name, size or time of modification does.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+struct Fingerprint {
+    files: u64,
+    digest: u64,
+}
+
+impl Fingerprint {
+    fn of(paths: &[impl AsRef<Path>]) -> Self {
+        let mut sum = Self::default();
+        for path in paths {
+            for_each_file(path.as_ref(), &mut |file| {
+                sum.files += 1;
+                sum.digest = sum.digest.wrapping_add(digest(file));
+            });
+        }
+        sum
+    }
+}
+
+/// Calls `visit` on `path` if it is a file, or else on all that is below it. Links are not followed.
+pub fn for_each_file(path: &Path, visit: &mut dyn FnMut(&Path)) {
+    match path.symlink_metadata() {
+        Ok(metadata) if metadata.is_dir() => {
+            let entries = fs::read_dir(path).into_iter().flatten().flatten();
+            entries.for_each(|entry| for_each_file(&entry.path(), visit));
+        }
+        Ok(_) => visit(path),
+        Err(_) => {}
+    }
+}
+
+/// FNV-1a, because the standard library's hash may differ from one release to the next.
+fn digest(file: &Path) -> u64 {
+    let metadata = file.metadata().ok();
+    let size = metadata.as_ref().map_or(0, fs::Metadata::len);
+    let time =
+        metadata.and_then(|metadata| metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok());
+    let name = file.file_name().unwrap_or_default().as_encoded_bytes();
+    let bytes = [name, &size.to_le_bytes(), &time.unwrap_or_default().as_nanos().to_le_bytes()];
+    bytes.concat().iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
+}
