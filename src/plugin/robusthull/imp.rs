@@ -44,6 +44,12 @@ impl ObjectImpl for RobustHull {
         &SPECS
     }
 
+    fn constructed(&self) {
+        self.parent_constructed();
+        // The output's format says nothing about which input suits the mask.
+        self.obj().set_prefer_passthrough(false);
+    }
+
     fn property(&self, _id: usize, spec: &glib::ParamSpec) -> glib::Value {
         match spec.name() {
             "stats" => lock(&self.stats).to_structure().to_value(),

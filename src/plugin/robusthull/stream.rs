@@ -13,7 +13,7 @@ use super::{Output, caps};
 use crate::mask::{Channel, Frame};
 use crate::plugin::meta;
 use crate::plugin::pictures::{self, bad_format};
-use crate::stream::{Engine, Error, FrameHulls, Objects, Settings, Warning};
+use crate::stream::{Engine, Error, FrameHulls, Objects, Warning};
 
 /// The luma of black in limited-range YUV.
 const BLACK: u32 = 16;
@@ -41,7 +41,7 @@ impl Stream {
             warnings: Vec::new(),
             applied: None,
             renderer: None,
-            lines: open_lines(properties)?,
+            lines: open_lines(properties, properties.append)?,
             has_warned_of_yuv_labels: false,
         })
     }
@@ -67,7 +67,7 @@ impl Stream {
     ) -> Result<(gst::Buffer, String), gst::ErrorMessage> {
         let began = Instant::now();
         let mut renderer = self.renderer.take().ok_or_else(pictures::no_caps)?;
-        let rendered = self.apply(properties, &renderer.input).and_then(|()| {
+        let rendered = self.apply(properties, &input, &renderer.input).and_then(|()| {
             let hulls = self.find_hulls(&input, &renderer.input, time)?;
             Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
         });
@@ -96,53 +96,46 @@ impl Stream {
     fn apply(
         &mut self,
         properties: &Arc<Properties>,
+        buffer: &gst::BufferRef,
         info: &VideoInfo,
     ) -> Result<(), gst::ErrorMessage> {
         if self.applied.as_ref().is_some_and(|applied| Arc::ptr_eq(applied, properties)) {
             return Ok(());
         }
-        let settings = self.adapt(properties.settings.clone(), info)?;
-        self.engine.configure(settings).map_err(engine_failure)?;
+        let mut settings = properties.settings.clone();
+        if settings.objects == Objects::Labels
+            && settings.threshold.is_none()
+            && has_raised_black(buffer, info)?
+        {
+            settings.threshold = Some(BLACK);
+            self.warn_of_yuv_labels(info);
+        }
+        match check_channel(settings.channel, info).and_then(|()| self.engine.configure(settings)) {
+            // A slip in a running pipeline is no reason to end it.
+            Err(refusal) if self.applied.is_some() => {
+                self.warnings.push(format!("{refusal}; the earlier settings stay in use"));
+            }
+            outcome => outcome.map_err(engine_failure)?,
+        }
         if properties.location.as_deref() != self.lines.as_ref().map(Lines::path) {
             // Closed first, in case the new name is for the same file.
             self.lines = None;
-            self.lines = open_lines(properties)?;
+            // It may hold this run's own earlier lines.
+            self.lines = open_lines(properties, properties.append || self.stats.frames > 0)?;
         }
         self.applied = Some(properties.clone());
         Ok(())
     }
 
-    /// Allows for what only the caps tell: the engine sees YUV as grey, and padding as alpha.
-    fn adapt(
-        &mut self,
-        mut settings: Settings,
-        info: &VideoInfo,
-    ) -> Result<Settings, gst::ErrorMessage> {
-        let (format, channel) = (info.format(), settings.channel);
-        if !caps::has_channel(format, channel) {
-            let name = format!("{channel:?}").to_lowercase();
-            let remedy = match channel {
-                Channel::Alpha => "keep the mask in a format with alpha, such as RGBA",
-                _ => "convert the mask to RGB",
-            };
-            return Err(bad_format(format!(
-                "`channel` is {name}, but {format} has no {name} channel: {remedy}"
-            )));
+    fn warn_of_yuv_labels(&mut self, info: &VideoInfo) {
+        if !std::mem::replace(&mut self.has_warned_of_yuv_labels, true) {
+            self.warnings.push(format!(
+                "the labels come as {}, in which black is {BLACK}, so each luma value above that \
+                 is taken as an id: send GRAY8 or GRAY16 to keep the original ids, or set \
+                 `threshold`",
+                info.format()
+            ));
         }
-        if settings.objects == Objects::Labels
-            && settings.threshold.is_none()
-            && pictures::has_limited_range(info)
-        {
-            settings.threshold = Some(BLACK);
-            if !std::mem::replace(&mut self.has_warned_of_yuv_labels, true) {
-                self.warnings.push(format!(
-                    "the labels come as {format}, in which black is {BLACK}, so each luma value \
-                     above that is taken as an id: send GRAY8 or GRAY16 to keep the original ids, \
-                     or set `threshold`"
-                ));
-            }
-        }
-        Ok(settings)
     }
 
     fn find_hulls(
@@ -164,8 +157,31 @@ impl Stream {
     }
 }
 
-fn open_lines(properties: &Properties) -> Result<Option<Lines>, gst::ErrorMessage> {
-    properties.location.as_deref().map(|path| Lines::open(path, properties.append)).transpose()
+/// The engine cannot tell: it sees YUV as grey, and padding as alpha.
+fn check_channel(channel: Channel, info: &VideoInfo) -> Result<(), Error> {
+    let format = info.format();
+    if caps::has_channel(format, channel) {
+        return Ok(());
+    }
+    let name = format!("{channel:?}").to_lowercase();
+    let remedy = match channel {
+        Channel::Alpha => "keep the mask in a format with alpha, such as RGBA",
+        _ => "convert the mask to RGB",
+    };
+    let problem = format!("is {name}, but {format} has no {name} channel: {remedy}");
+    Err(Error::Setting { name: "channel".into(), problem })
+}
+
+/// The caps are not enough to go by: `videoconvert` copies grey into luma and calls it limited.
+fn has_raised_black(buffer: &gst::BufferRef, info: &VideoInfo) -> Result<bool, gst::ErrorMessage> {
+    let frame = pictures::read(buffer, info)?;
+    let rows = frame.planes_data()[0].chunks(frame.plane_stride()[0] as usize);
+    let mut lumas = rows.take(info.height() as usize).flat_map(|row| &row[..info.width() as usize]);
+    Ok(pictures::has_limited_range(info) && lumas.all(|&luma| u32::from(luma) >= BLACK))
+}
+
+fn open_lines(properties: &Properties, append: bool) -> Result<Option<Lines>, gst::ErrorMessage> {
+    properties.location.as_deref().map(|path| Lines::open(path, append)).transpose()
 }
 
 pub fn engine_failure(error: Error) -> gst::ErrorMessage {
