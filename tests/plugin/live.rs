@@ -1,0 +1,126 @@
+//! Latency and QoS. Only a live stream may lose anything.
+
+use gst::ClockTime;
+use gst::prelude::*;
+
+use crate::support::*;
+
+/// What a sink sends when it got frame 0 only by the time of `frame`.
+fn late_until(frame: u64) -> gst::Event {
+    let lateness = (FRAME_TIME * frame).nseconds() as i64;
+    gst::event::Qos::new(gst::QOSType::Underflow, 2.0, lateness, ClockTime::ZERO)
+}
+
+#[test]
+fn late_frames_are_dropped_when_live_and_never_offline() {
+    for (is_live, frames) in [(true, 4), (false, 10)] {
+        let mut rig = Rig::new("", &gray(SIZE));
+        rig.harness.set_live(is_live);
+        rig.harness.push_upstream_event(late_until(5));
+        (0..10).for_each(|frame| _ = rig.harness.push(moving_mask(frame)).unwrap());
+        assert_eq!(rig.harness.buffers_received(), frames);
+        assert_eq!(Rig::qos_times(&mut rig.harness).len(), usize::from(is_live));
+
+        let mut rig = OverlayRig::new("", &gray(SIZE));
+        rig.video.harness.set_live(is_live);
+        rig.video.harness.push_upstream_event(late_until(5));
+        assert_eq!(Rig::qos_times(&mut rig.video.harness).len(), usize::from(is_live));
+    }
+}
+
+#[test]
+fn offline_a_slow_pipeline_with_an_impatient_sink_loses_no_frame() {
+    let source = format!("{} ! videoconvert ! identity sleep-time=60000", ball(10));
+    let run = Run::new(&format!(
+        "{} sync=true qos=true",
+        teed(&source, "videoconvert ! video/x-raw,format=RGB")
+    ));
+    assert_eq!(run.output().len(), 10);
+    assert_eq!(stat(&run.element("o"), "paired"), 10);
+}
+
+#[test]
+fn robusthull_holds_no_frame_and_so_adds_no_latency() {
+    for rate in ["30/1", "0/1"] {
+        let mut rig = Rig::new("", &gray(SIZE));
+        rig.harness.set_src_caps_str(&format!(
+            "video/x-raw,format=GRAY8,width=160,height=120,framerate={rate}"
+        ));
+        rig.harness.set_live(true);
+        rig.harness.set_upstream_latency(FRAME_TIME);
+        assert_eq!(rig.pass(moving_mask(0)).pts(), Some(ClockTime::ZERO));
+        assert_eq!(rig.harness.query_latency(), Some(FRAME_TIME));
+    }
+}
+
+#[test]
+fn hulloverlay_reports_the_slower_input_and_its_own_wait() {
+    for rate in ["30/1", "0/1"] {
+        let mut rig = OverlayRig::live("");
+        let caps = format!("video/x-raw,format=GRAY8,width=160,height=120,framerate={rate}");
+        rig.video.harness.set_src_caps_str(&caps);
+        rig.video.harness.set_upstream_latency(ClockTime::from_mseconds(30));
+        rig.hulls.set_upstream_latency(ClockTime::from_mseconds(50));
+        assert_eq!(rig.video.harness.query_latency(), Some(ClockTime::from_mseconds(150)));
+
+        rig.video.element.set_property("max-wait", ClockTime::from_mseconds(10));
+        assert!(rig.video.bus.pop_filtered(&[gst::MessageType::Latency]).is_some());
+        assert_eq!(rig.video.harness.query_latency(), Some(ClockTime::from_mseconds(60)));
+        assert_eq!(rig.drawn_on(0), None);
+    }
+    assert_eq!(
+        OverlayRig::new("", &gray(SIZE)).video.harness.query_latency(),
+        Some(ClockTime::ZERO)
+    );
+}
+
+#[test]
+fn waits_count_from_the_capture_and_so_do_not_add_up() {
+    // A wait counted from each picture's arrival would take an hour.
+    let mut rig = OverlayRig::live("max-wait=3600000000000");
+    rig.video
+        .element
+        .set_clock(Some(&gst_check::TestClock::with_start_time(ClockTime::from_seconds(7200))))
+        .unwrap();
+    assert_eq!([0, 1, 2].map(|frame| rig.drawn_on(frame)), [None; 3]);
+}
+
+#[test]
+fn late_hulls_are_skipped_and_reported_and_never_drawn() {
+    let mut rig = OverlayRig::live("max-wait=1000000");
+    for frame in 2..30 {
+        assert_eq!(rig.drawn_on(frame), None);
+        rig.push_mask(moving_mask(frame - 2));
+        assert_eq!(Rig::qos_times(&mut rig.hulls), [FRAME_TIME * frame]);
+    }
+    assert_eq!(stat(&rig.video.element, "late"), 28);
+    assert_one(&rig.video.complaints(), &["warning", "`max-wait`"]);
+
+    rig.push_mask(moving_mask(30));
+    assert_eq!(rig.drawn_on(30), Some(moving(30)));
+}
+
+#[test]
+fn live_hulls_never_wait_for_a_stalled_video() {
+    let mut rig = OverlayRig::live("");
+    (0..300).for_each(|frame| rig.push_mask(timed(mask(SIZE, &[BLOCK]), frame)));
+    assert_eq!(rig.drawn_on(299), Some(BLOCK));
+}
+
+#[test]
+fn a_live_picture_goes_on_when_no_hulls_come_at_all() {
+    let source = ball(10).replace("videotestsrc", "videotestsrc is-live=true");
+    assert_eq!(Run::new(&teed(&source, "valve drop=true")).output().len(), 10);
+}
+
+#[test]
+fn a_slow_live_branch_skips_masks_and_every_picture_comes_out() {
+    let source = ball(40).replace("videotestsrc", "videotestsrc is-live=true");
+    let run = Run::new(&teed(
+        &source,
+        "videoconvert ! video/x-raw,format=RGB ! identity sleep-time=200000",
+    ));
+    assert!(run.play().iter().all(|complaint| complaint.contains("`max-wait`")));
+    assert_eq!(run.take_buffers().len(), 40);
+    assert!((1..30).contains(&stat(&run.element("finder"), "frames")));
+}
