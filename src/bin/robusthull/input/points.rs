@@ -14,6 +14,8 @@ pub const EXTENSIONS: &[&str] = &["csv", "tsv", "txt"];
 /// A comma comes late, since it is the decimal mark in files that use the others.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
+const NO_POINTS: &str = "no points found: each line needs two numbers, such as 12,34";
+
 struct Row {
     line: u64,
     cells: Vec<String>,
@@ -54,23 +56,34 @@ fn parse(text: &str, size: [u32; 2]) -> Result<Vec<[u32; 2]>> {
     });
     let (start, columns) = match header {
         Some(header) => header,
-        None => (first, unnamed_columns(&rows[first..])?),
+        None => {
+            // A first point with one bad cell must not pass for a title.
+            let is_data = |row: &&Row| row.cells.len() > 1 && numbers(row) > 0;
+            let damaged = rows[..first].iter().rev().take_while(is_data).count();
+            (first - damaged, unnamed_columns(&rows[first..])?)
+        }
     };
-    let repeated_header = header.map(|(start, _)| &rows[start - 1].cells);
-    let rows = rows[start..].iter().filter(|row| Some(&row.cells) != repeated_header);
-    let widest = repeated_header.map_or(usize::MAX, Vec::len);
-    rows.map(|row| {
+    let header = header.map(|(start, _)| &rows[start - 1].cells);
+    let has_digits = |row: &Row| row.cells.iter().any(|cell| cell.contains(char::is_numeric));
+    // A row of units may follow the header, and joined files repeat the header.
+    let units = usize::from(rows.get(start).is_some_and(|row| !has_digits(row)));
+    let rows = rows[start + units..].iter();
+    let rows = rows.filter(|row| Some(&row.cells) != header && !is_comment(row));
+    let points = rows.map(|row| {
         let value = |axis: usize| {
             let cell = row.cells.get(columns[axis]).map_or("", String::as_str);
             coordinate(cell, delimiter, ["x", "y"][axis], size[axis])
         };
         let point = || {
-            ensure!(row.cells.len() <= widest, "it has more columns than the header");
+            let fits = header.is_none_or(|header| row.cells.len() <= header.len());
+            ensure!(fits, "it has more columns than the header");
             Ok([value(0)?, value(1)?])
         };
         point().with_context(|| format!("line {}", row.line))
-    })
-    .collect()
+    });
+    let points = points.collect::<Result<Vec<_>>>()?;
+    ensure!(!points.is_empty(), NO_POINTS);
+    Ok(points)
 }
 
 /// The rows that are not blank, by the delimiter that finds numbers in the most of them.
@@ -78,15 +91,23 @@ fn split(text: &str) -> Result<(u8, Vec<Row>)> {
     let mut best = (0, b',', Vec::new());
     for delimiter in DELIMITERS {
         let mut reader = csv::ReaderBuilder::new();
-        reader.delimiter(delimiter).has_headers(false).flexible(true).comment(Some(b'#'));
+        reader.delimiter(delimiter).has_headers(false).flexible(true);
         let mut rows = Vec::new();
         for record in reader.from_reader(text.as_bytes()).records() {
             let record = record?;
             let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned());
             let mut cells: Vec<_> = cells.filter(|c| delimiter != b' ' || !c.is_empty()).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            if !cells.is_empty() {
-                rows.push(Row { line: record.position().map_or(0, csv::Position::line), cells });
+            // NumPy writes a header as "# x y".
+            if delimiter == b' ' && cells.len() > 1 && cells[0] == "#" {
+                cells.remove(0);
+                cells[0].insert_str(0, "# ");
+            }
+            if let Some(start) = record.position().filter(|_| !cells.is_empty()) {
+                let blank = text.as_bytes()[start.byte() as usize..]
+                    .iter()
+                    .take_while(|&&byte| byte == b'\n');
+                rows.push(Row { line: start.line() + blank.count() as u64, cells });
             }
         }
         let is_header = |row: &Row| row.cells.iter().any(|cell| names_axis(cell, "y"));
@@ -95,12 +116,23 @@ fn split(text: &str) -> Result<(u8, Vec<Row>)> {
             best = (score, delimiter, rows);
         }
     }
-    ensure!(best.0 > 0, "no points found: each line needs two numbers, such as 12,34");
+    ensure!(best.0 > 0, NO_POINTS);
     Ok((best.1, best.2))
 }
 
 fn has_a_pair(row: &Row) -> bool {
-    row.cells.iter().filter(|cell| number(cell).is_some()).count() >= 2
+    numbers(row) >= 2
+}
+
+fn numbers(row: &Row) -> usize {
+    row.cells.iter().filter(|cell| !is_comment(row) && number(cell).is_some()).count()
+}
+
+/// A spreadsheet's errors, such as #N/A and #DIV/0!, are not comments: they stand for lost values.
+fn is_comment(row: &Row) -> bool {
+    let first = &row.cells[0];
+    let is_error = !first.contains(' ') && (first.ends_with(['!', '?']) || first == "#N/A");
+    first.starts_with('#') && !is_error || first.starts_with("```")
 }
 
 /// Matches "x", "X (px)", "pos_x" and the like.
@@ -112,7 +144,8 @@ fn names_axis(cell: &str, axis: &str) -> bool {
 
 fn unnamed_columns(rows: &[Row]) -> Result<[usize; 2]> {
     let is_used = |&column: &usize| {
-        rows.iter().any(|row| row.cells.get(column).is_some_and(|cell| number(cell).is_some()))
+        let mut rows = rows.iter().filter(|row| !is_comment(row));
+        rows.any(|row| row.cells.get(column).is_some_and(|cell| number(cell).is_some()))
     };
     let widest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let columns: Vec<usize> = (0..widest).filter(is_used).collect();

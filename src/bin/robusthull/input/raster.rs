@@ -92,6 +92,14 @@ impl Raster {
         })
     }
 
+    /// Brightness as lossy formats store it, which is at twice the resolution of their colour.
+    pub fn luma(&self) -> Samples {
+        let luma = |&[r, g, b, _]: &[u8; 4]| {
+            (77 * u16::from(r) + 150 * u16::from(g) + 29 * u16::from(b)) >> 8
+        };
+        Samples::Narrow(self.rgba().as_chunks().0.iter().map(|pixel| luma(pixel) as u8).collect())
+    }
+
     /// Four bytes per pixel.
     pub fn rgba(&self) -> Cow<'_, [u8]> {
         let bytes = match &self.samples {

@@ -10,11 +10,15 @@ const WHITE: usize = 224;
 const FAINT: usize = 11;
 /// How far lossy coding spreads most of a flat area's values.
 const SPREAD: usize = 4;
+/// One pixel in so many is checked for flatness. A prime, so that the samples form no columns.
+const SAMPLING: usize = 7;
 
 /// The values of one or more frames.
 #[derive(Clone, Debug, Default)]
 pub struct Levels {
     counts: Vec<u64>,
+    /// Of the pixels that are like those around them, as the ringing along an edge is not.
+    flat_counts: Vec<u64>,
     /// Stretches of one value; those of one pixel; and those one level from the stretch before.
     runs: u64,
     specks: u64,
@@ -22,17 +26,17 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub fn of(samples: &Samples) -> Self {
+    pub fn of(samples: &Samples, width: u32) -> Self {
         let counts = vec![0; usize::from(samples.full()) + 1];
-        let mut levels = Self { counts, ..Self::default() };
+        let mut levels = Self { flat_counts: counts.clone(), counts, ..Self::default() };
         match samples {
-            Samples::Narrow(values) => levels.count(values),
-            Samples::Wide(values) => levels.count(values),
+            Samples::Narrow(values) => levels.count(values, width as usize),
+            Samples::Wide(values) => levels.count(values, width as usize),
         }
         levels
     }
 
-    fn count<T: Copy + PartialEq + Into<usize>>(&mut self, values: &[T]) {
+    fn count<T: Copy + PartialEq + Into<usize>>(&mut self, values: &[T], width: usize) {
         let mut previous = 0;
         for run in values.chunk_by(T::eq) {
             let value = run[0].into();
@@ -42,11 +46,22 @@ impl Levels {
             self.steps += u64::from(value.abs_diff(previous) == 1);
             previous = value;
         }
+        let slack = SPREAD * self.scale();
+        for index in (2 * width..values.len().saturating_sub(2 * width)).step_by(SAMPLING) {
+            let value = values[index].into();
+            let around = [index - 2, index + 2, index - 2 * width, index + 2 * width];
+            let is_flat = around.iter().all(|&other| values[other].into().abs_diff(value) <= slack);
+            self.flat_counts[value] += u64::from(is_flat) * SAMPLING as u64;
+        }
     }
 
     pub fn add(&mut self, other: &Self) {
-        self.counts.resize(other.counts.len().max(self.counts.len()), 0);
-        self.counts.iter_mut().zip(&other.counts).for_each(|(count, more)| *count += more);
+        for (counts, others) in
+            [(&mut self.counts, &other.counts), (&mut self.flat_counts, &other.flat_counts)]
+        {
+            counts.resize(others.len().max(counts.len()), 0);
+            counts.iter_mut().zip(others).for_each(|(count, more)| *count += more);
+        }
         self.runs += other.runs;
         self.specks += other.specks;
         self.steps += other.steps;
@@ -92,7 +107,7 @@ impl Levels {
 
     /// Whether most pixels are neither black, nor white, nor of one of the first flat colours.
     pub fn is_photograph(&self, lossy: bool) -> bool {
-        let bytes = self.bytes();
+        let bytes = self.by_byte(&self.counts);
         let flat: Vec<_> = self.plateaus().into_iter().take(3).chain([0, 255]).collect();
         let is_flat = |value: &usize| flat.iter().any(|level| level.abs_diff(*value) <= 2 * SPREAD);
         let flat_pixels: u64 = (0..256).filter(is_flat).map(|value| bytes[value]).sum();
@@ -140,29 +155,29 @@ impl Levels {
         above_background.find(suspect).filter(|_| !lossy && self.is_crisp(lossy))
     }
 
-    fn bytes(&self) -> [u64; 256] {
+    fn by_byte(&self, counts: &[u64]) -> [u64; 256] {
         let (mut bytes, scale) = ([0; 256], self.scale());
-        for (value, count) in self.counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+        for (value, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
             bytes[value / scale] += count;
         }
         bytes
     }
 
-    /// The values, within a byte, that far more pixels have than have the values around them.
-    fn plateaus(&self) -> Vec<usize> {
-        let bytes = self.bytes();
-        let within = |centre: usize, reach: usize| {
-            &bytes[centre.saturating_sub(reach)..=(centre + reach).min(255)]
-        };
-        let mass = |centre, reach| within(centre, reach).iter().sum::<u64>();
+    /// The values, within a byte, that flat areas have: far more pixels than have the values around.
+    pub fn plateaus(&self) -> Vec<usize> {
+        let [all, flat] = [&self.counts, &self.flat_counts].map(|counts| self.by_byte(counts));
         let mut found: Vec<usize> = Vec::new();
-        for value in 0..256 {
-            let is_top = within(value, 3 * SPREAD).iter().all(|&count| count <= bytes[value]);
-            let (near, around) = (mass(value, SPREAD), mass(value, 3 * SPREAD));
-            let rest: u64 =
-                bytes[found.first().map_or(0, |first| first + FAINT).min(255)..].iter().sum();
-            let stands_out = near >= 16 && near * 10 >= around * 6 && near * 50 >= rest;
-            if is_top && stands_out && found.last().is_none_or(|last| value > last + FAINT) {
+        for value in 0..256_usize {
+            let within = |reach| value.saturating_sub(reach)..=(value + reach).min(255);
+            let mass = |counts: &[u64], reach| counts[within(reach)].iter().sum::<u64>();
+            let is_top = all[within(3 * SPREAD)].iter().all(|&count| count <= all[value]);
+            let near = mass(&all, SPREAD);
+            let stands_out = near * 10 >= mass(&all, 3 * SPREAD) * 6;
+            let objects = &all[found.first().map_or(0, |background| background + FAINT).min(255)..];
+            let matters = near >= 16 && near * 50 >= objects.iter().sum::<u64>();
+            let is_flat = mass(&flat, SPREAD) * 5 >= near;
+            let is_new = found.last().is_none_or(|last| value > last + FAINT);
+            if is_top && stands_out && matters && is_flat && is_new {
                 found.push(value);
             }
         }

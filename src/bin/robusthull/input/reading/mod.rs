@@ -90,6 +90,7 @@ impl MaskReader {
         let Reading { part, threshold, .. } = reading.context("the frame has no pixels")?;
         let (width, height) = (raster.width, raster.height);
         let values = match part {
+            Part::Luma => raster.luma(),
             Part::Colours => self.number_colours(&raster)?,
             Part::Channel(channel) if raster.channels > 1 || raster.palette.is_some() => {
                 raster.plane(channel).into_owned()

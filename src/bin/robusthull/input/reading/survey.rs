@@ -22,6 +22,8 @@ pub struct Reading {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Part {
     Channel(Channel),
+    /// For colours whose edges lossy coding has smeared.
+    Luma,
     /// A palette's indices.
     Index,
     /// Each colour is a label.
@@ -64,6 +66,7 @@ pub struct Survey<'a> {
     values: Levels,
     blank_values: Levels,
     alpha: Levels,
+    luma: Levels,
     coloured: bool,
     indices_differ: bool,
     /// Some frame has two flat colours, both opaque: then they are the mask, whatever alpha does.
@@ -79,6 +82,7 @@ impl<'a> Survey<'a> {
             values: Levels::default(),
             blank_values: Levels::default(),
             alpha: Levels::default(),
+            luma: Levels::default(),
             coloured: false,
             indices_differ: false,
             opaque_mask: false,
@@ -96,14 +100,14 @@ impl<'a> Survey<'a> {
         }
         let channel = self.settings.channel;
         let plane = raster.plane(channel);
-        let levels = Levels::of(&plane);
+        let levels = Levels::of(&plane, raster.width);
         let coloured = channel == Channel::Auto && raster.has_colour();
         let used = levels.used();
         let mut has_content = used.len() > 1 && (coloured || !levels.is_shadow_only(raster.lossy));
         if has_content { &mut self.values } else { &mut self.blank_values }.add(&levels);
         if channel == Channel::Auto && raster.has_alpha() {
             let alpha_plane = raster.plane(Channel::Alpha);
-            let alpha = Levels::of(&alpha_plane);
+            let alpha = Levels::of(&alpha_plane, raster.width);
             let opaque = alpha.peak();
             let shows = |level: usize| {
                 let mut pixels = 0..raster.width as usize * raster.height as usize;
@@ -114,8 +118,11 @@ impl<'a> Survey<'a> {
             has_content |= alpha.used().len() > 1;
             self.alpha.add(&alpha);
         }
+        if raster.lossy && coloured {
+            self.luma.add(&Levels::of(&raster.luma(), raster.width));
+        }
         if raster.palette.is_some() && used.len() == 1 {
-            self.indices_differ |= Levels::of(&raster.samples).used().len() > 1;
+            self.indices_differ |= Levels::of(&raster.samples, raster.width).used().len() > 1;
         }
         self.coloured |= coloured;
         self.frames_with_content += u32::from(has_content);
@@ -135,6 +142,11 @@ impl<'a> Survey<'a> {
         !self.opaque_mask && clearest.is_some_and(|clearest| clearest * 2 <= self.alpha.peak())
     }
 
+    /// A dark blue has next to no luma, and can only be told by its colour.
+    fn luma_shows_all(&self) -> bool {
+        self.luma.plateaus().len() >= self.values.plateaus().len().max(2)
+    }
+
     /// `None` if no frame was seen.
     pub fn reading(&self, notes: &Notes) -> Option<Reading> {
         let (settings, encoding) = (self.settings, self.encoding?);
@@ -147,12 +159,14 @@ impl<'a> Survey<'a> {
             }
             Channel::Auto if labels && self.coloured => Part::Colours,
             Channel::Auto if is_blank && self.indices_differ => Part::Index,
+            Channel::Auto if settings.threshold.is_none() && self.luma_shows_all() => Part::Luma,
             channel => Part::Channel(channel),
         };
         let (levels, coloured) = match part {
             Part::Channel(Channel::Alpha) if settings.channel == Channel::Auto => {
                 (&self.alpha, false)
             }
+            Part::Luma => (&self.luma, true),
             _ if is_blank => (&self.blank_values, self.coloured),
             _ => (&self.values, self.coloured),
         };
