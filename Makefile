@@ -1,21 +1,38 @@
 # Each target installs the system packages that it needs. docs/install.md describes them.
 
 BUILD_PACKAGES := build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
-DEMO_PACKAGES := gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
-RUN_PACKAGES := $(DEMO_PACKAGES) gstreamer1.0-plugins-bad gstreamer1.0-libav gstreamer1.0-opencv
-TEST_PACKAGES := $(RUN_PACKAGES) gstreamer1.0-x python3-venv python3-gi gir1.2-gstreamer-1.0 \
-	gir1.2-gst-plugins-base-1.0 gir1.2-gst-rtsp-server-1.0
+BASE_PACKAGES := gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+DEMO_PACKAGES := $(BASE_PACKAGES) gstreamer1.0-x fonts-dejavu-core
+RUN_PACKAGES := $(BASE_PACKAGES) gstreamer1.0-plugins-bad gstreamer1.0-libav gstreamer1.0-opencv
+TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) python3-venv python3-gi \
+	gir1.2-gstreamer-1.0 gir1.2-gst-plugins-base-1.0 gir1.2-gst-rtsp-server-1.0
 
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv/bin
 PYTHON_SOURCE = $(shell find benches examples pipelines -name '*.py' 2>/dev/null)
 
-.PHONY: build test lint-python python-env install uninstall deb
+# Without a PREFIX, the install is for this user alone.
+ifeq ($(PREFIX),)
+override PREFIX := $(HOME)/.local
+PLUGIN_DIR ?= $(or $(XDG_DATA_HOME),$(PREFIX)/share)/gstreamer-1.0/plugins
+else ifeq ($(PREFIX:/=),/usr)
+PLUGIN_DIR ?= $(shell pkg-config --variable=pluginsdir gstreamer-1.0)
+else
+PLUGIN_DIR ?= $(PREFIX)/lib/gstreamer-1.0
+endif
+INSTALLED = "$(RELEASE)" "$(DESTDIR)$(PREFIX)" "$(DESTDIR)$(PLUGIN_DIR)"
+
+.PHONY: build demo test lint-python python-env bench soak install uninstall deb
 .NOTPARALLEL:
 
 build:
 	@scripts/system-packages $(BUILD_PACKAGES)
 	cargo build --release --locked
+
+demo:
+	@scripts/system-packages $(BUILD_PACKAGES) $(DEMO_PACKAGES)
+	cargo build --release --locked --lib
+	GST_PLUGIN_PATH="$(RELEASE)" pipelines/demo.sh demo.webm
 
 test:
 	@scripts/system-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
@@ -30,3 +47,25 @@ lint-python: python-env
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check --exclude '*.md' .
 	$(if $(PYTHON_SOURCE),$(VENV)/mypy $(PYTHON_SOURCE))
+
+# BENCH names the groups to run. Empty, it runs them all.
+bench: python-env
+	@scripts/system-packages $(BUILD_PACKAGES) $(RUN_PACKAGES)
+	ROBUSTHULL_PYTHON="$(CURDIR)/$(VENV)/python" cargo bench --locked --bench targets -- $(BENCH)
+
+soak:
+	@scripts/system-packages $(BUILD_PACKAGES) $(BASE_PACKAGES)
+	cargo run --release --locked --example soak
+
+# sudo hides the user's cargo, so under it what `make` has built is installed as it is.
+install: $(if $(and $(SUDO_USER),$(wildcard $(RELEASE)/robusthull)),,build)
+	$(if $(DESTDIR),,@scripts/system-packages $(RUN_PACKAGES))
+	scripts/install-files install $(INSTALLED)
+	$(if $(DESTDIR),,@scripts/check-install "$(PREFIX)/bin" "$(PLUGIN_DIR)")
+
+uninstall:
+	scripts/install-files uninstall $(INSTALLED)
+
+deb: build
+	@scripts/system-packages dpkg-dev
+	packaging/build-deb "$(RELEASE)"
