@@ -167,7 +167,7 @@ fn shadows_are_never_set_however_a_clip_begins() {
     let shadows = std::iter::repeat_n(blocks(&[(OTHER, 127)]), 300);
     let objects = (302..310).map(|frame| blocks(&[(moving_block(frame), 255), (OTHER, 127)]));
     scratch.frames("clip", [flat(127), flat(0)].into_iter().chain(shadows).chain(objects));
-    let run = scratch.annotate("clip --model exact").succeeds();
+    let run = scratch.annotate("clip --model exact").is_clean();
     assert!(run.boxes()[..302].iter().all(Vec::is_empty));
     run.shows_the_block(302, 310, 0, "shadows");
 }

@@ -6,7 +6,8 @@ use image::{GrayImage, Luma, Rgb, RgbImage};
 
 use crate::support::*;
 
-const H264: &str = "video/x-raw,format=I420 ! openh264enc qp-max=26 ! h264parse";
+const H264: &str =
+    "video/x-raw,format=I420 ! openh264enc qp-max=26 background-detection=false ! h264parse";
 const MJPEG: &str = "video/x-raw,format=I420 ! jpegenc";
 const LOSSLESS: &str = "avenc_ffv1 ! matroskamux";
 
@@ -96,7 +97,7 @@ fn an_ordinary_video_needs_a_source_of_masks_and_may_subtract_its_background() {
     scratch.frames("scene", (0..48).map(scene));
     scratch.encode("scene", LOSSLESS, "scene.mkv");
     scratch.annotate("scene.mkv").succeeds().says("--subtract-background").says("--masks");
-    let boxes = scratch.annotate("scene.mkv --subtract-background").succeeds().boxes();
+    let boxes = scratch.annotate("scene.mkv --subtract-background").is_clean().boxes();
     assert!(boxes[5..40].iter().all(Vec::is_empty));
     let [[x, y, width, height]] = boxes[44][..] else { panic!("{:?}", boxes[44]) };
     assert!([y, height, x + width] == [30, 40, 60] && width >= 15, "{:?}", boxes[44]);

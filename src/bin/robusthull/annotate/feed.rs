@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
+use gstrobusthull::Warning;
 use gstrobusthull::internal::export::FrameName;
 
 use super::Args;
@@ -89,6 +90,16 @@ impl<'a> Feed<'a> {
         let whole = file.file_name().unwrap_or_default();
         let stem = file.file_stem().filter(|stem| !self.shared_stems.contains(stem));
         FrameName { file: whole.display().to_string(), stem: stem.unwrap_or(whole).into() }
+    }
+
+    /// The engine sees one frame at a time, and may doubt what is known of the whole clip.
+    pub fn dispels(&self, warning: &Warning) -> bool {
+        match warning {
+            Warning::BelowThreshold { .. } => self.reader.finds_objects(),
+            // All is new to a background model at first.
+            Warning::MostlySet { .. } => matches!(self.masks, Masks::Subtracted(_)),
+            _ => false,
+        }
     }
 
     pub fn progress(&self, pts: Option<f64>) -> Option<f64> {

@@ -58,6 +58,8 @@ impl Job<'_> {
                     break;
                 }
             };
+            let warnings = finder.engine.take_warnings();
+            warnings.iter().filter(|warning| !feed.dispels(warning)).for_each(|w| notes.warn(w));
             let scene = Scene::new(&pair, &hulls, &finder.engine);
             writers.iter_mut().try_for_each(|writer| writer.add(&scene))?;
             frames += 1;
@@ -97,7 +99,7 @@ impl Finder {
             self.engine.reset();
         }
         let mut hulls = self.engine.process(&pair.mask.frame()?.with_pts(pair.pts))?;
-        self.engine.take_warnings().into_iter().for_each(|warning| notes.warn(warning));
+
         hulls.frame = pair.index;
         if let Some(picture) = &pair.picture {
             stretch(&mut hulls, [picture.width, picture.height], notes);

@@ -99,7 +99,11 @@ impl VideoFile {
         let tuning = match self.encoder.factory().map(|factory| factory.name()).as_deref() {
             Some("openh264enc") => {
                 skip_draining(&self.encoder);
-                &[("bitrate", &*bits_per_second), ("qp-max", "30")][..]
+                &[
+                    ("bitrate", &*bits_per_second),
+                    ("qp-max", "30"),
+                    ("background-detection", "false"),
+                ][..]
             }
             Some("vp8enc") => {
                 &[("target-bitrate", &*bits_per_second), ("deadline", "1"), ("cpu-used", "8")]

@@ -77,6 +77,11 @@ impl MaskReader {
         Ok(reader)
     }
 
+    /// Whether the clip has set pixels, even if its first frames have only shadows.
+    pub fn finds_objects(&self) -> bool {
+        self.reading.is_some_and(|reading| reading.finds_objects)
+    }
+
     pub fn mask(&mut self, raster: Raster, notes: &Notes) -> Result<Mask> {
         ensure!(
             self.settings.channel != Channel::Alpha || raster.has_alpha(),

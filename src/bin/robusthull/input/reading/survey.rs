@@ -17,6 +17,8 @@ pub struct Reading {
     encoding: Encoding,
     pub part: Part,
     pub threshold: u16,
+    /// Whether some frame is known to have values above the threshold.
+    pub finds_objects: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +52,7 @@ impl Reading {
             encoding: Encoding { full: 255, indexed: false, lossy: false },
             part: Part::Channel(Channel::Auto),
             threshold: settings.threshold.map_or(127, |given| given.min(255) as u16),
+            finds_objects: true,
         }
     }
 
@@ -182,7 +185,8 @@ impl<'a> Survey<'a> {
                 threshold
             }
         };
-        Some(Reading { encoding, part, threshold: threshold as u16 })
+        let finds_objects = levels.peak() > threshold;
+        Some(Reading { encoding, part, threshold: threshold as u16, finds_objects })
     }
 }
 
