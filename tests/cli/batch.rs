@@ -73,7 +73,7 @@ fn a_dask_cluster_that_loses_a_worker_writes_what_a_local_run_does() {
         scratch.encode(name, "avenc_ffv1 ! matroskamux", &format!("videos/{name} é.mkv"));
     }
     let outputs = |folder| format!("--coco {folder}/{{name}}.json --cvat {folder}/{{name}}.xml");
-    scratch.annotate(&format!("videos {}", outputs("local"))).is_clean();
+    scratch.annotate(&format!("videos {}", outputs("local"))).cleanly();
     let (driver, spread) = (format!("{PROJECT}/pipelines/dask_batch.py"), outputs("spread"));
     let arguments: Vec<_> =
         [&driver, PROGRAM, "videos"].into_iter().chain(spread.split(' ')).collect();

@@ -32,7 +32,7 @@ fn labels_that_overlap_come_and_go_under_awkward_names() {
     }
     let label = "=a, \"b\": <c> & 'é' #\\n 🐟";
     let flags = [clip, "--objects", "labels", "--model", "exact", "--label", label];
-    scratch.annotate_with(flags.into_iter().chain(OUTPUTS.split(' '))).is_clean();
+    scratch.annotate_with(flags.into_iter().chain(OUTPUTS.split(' '))).cleanly();
     let records = records(&scratch.read("hulls.jsonl"));
     assert_eq!(records.iter().map(|r| r.objects.len()).collect::<Vec<_>>(), [3, 3, 0, 3, 3, 2]);
     assert_eq!(records[0].objects[0].area, 100.0);
@@ -46,7 +46,7 @@ fn a_noisy_video_with_a_label_that_looks_like_a_value() {
     let sample = |frame| image::open(format!("{PROJECT}/samples/drift/masks/{frame:05}.png"));
     scratch.frames("clip", (0..12).map(|frame| sample(frame).unwrap().into_luma8()));
     scratch.encode("clip", "avenc_ffv1 ! matroskamux", "clip.mkv");
-    scratch.annotate(&format!("clip.mkv --label no {OUTPUTS} --frame-pngs frames")).is_clean();
+    scratch.annotate(&format!("clip.mkv --label no {OUTPUTS} --frame-pngs frames")).cleanly();
     check_with_readers(&scratch, "no");
     assert!(scratch.read("coco.json").contains(r#""file_name":"frame_000011.png""#));
     let last = image::open(scratch.path("frames/frame_000011.png")).unwrap();
@@ -61,7 +61,7 @@ fn pictures_show_the_hull_and_the_level_set() {
     RgbImage::from_pixel(WIDTH, HEIGHT, green).save(scratch.path("my.photo.png")).unwrap();
     for preview in ["a.png", "a.jpg", "folder"] {
         let outputs = format!("--preview {preview} --phi-pngs phi --yolo yolo");
-        scratch.annotate(&format!("my.photo.png --masks mask.png {outputs}")).is_clean();
+        scratch.annotate(&format!("my.photo.png --masks mask.png {outputs}")).cleanly();
     }
     let open = |name: &str| image::open(scratch.path(name)).unwrap().into_rgb8();
     for preview in ["a.png", "a.jpg", "folder/my.photo.png"].map(open) {

@@ -54,10 +54,7 @@ fn assert_all_show_the_block(scratch: &Scratch, folder: &str, slack: i32) {
     let names = scratch.list(folder);
     assert!(names.len() >= 10);
     for name in names {
-        scratch
-            .annotate(&format!("{folder}/{name}"))
-            .is_clean()
-            .shows_the_block(0, 1, slack, &name);
+        scratch.annotate(&format!("{folder}/{name}")).cleanly().shows_the_block(0, 1, slack, &name);
     }
 }
 
@@ -111,9 +108,9 @@ fn other_formats_read_alike_and_keep_their_labels() {
     assert_all_show_the_block(&scratch, "same", 0);
     assert_all_show_the_block(&scratch, "lossy", 2);
     for name in scratch.list("labels") {
-        let run = scratch.annotate(&format!("labels/{name} --objects labels")).is_clean();
+        let run = scratch.annotate(&format!("labels/{name} --objects labels")).cleanly();
         assert_eq!(ids_and_boxes(&run), [(1, OTHER), (3, BLOCK)], "{name}");
-        let run = scratch.annotate(&format!("labels/{name}")).is_clean();
+        let run = scratch.annotate(&format!("labels/{name}")).cleanly();
         assert_eq!(run.boxes()[0].len(), 2, "{name}");
     }
 }
@@ -129,12 +126,12 @@ fn wide_labels_keep_their_ids_and_colours_are_numbered() {
         }
     };
     Png::new(ColorType::Grayscale, 16).save(&scratch, "wide.png", pixel([&[300], &[65_535], &[0]]));
-    let run = scratch.annotate("wide.png --objects labels").is_clean();
+    let run = scratch.annotate("wide.png --objects labels").cleanly();
     assert_eq!(ids_and_boxes(&run), [(300, BLOCK), (65_535, OTHER)]);
 
     let colours = pixel([&[128, 0, 0], &[0, 128, 0], &[0, 0, 0]]);
     Png::new(ColorType::Rgb, 8).save(&scratch, "colours.png", colours);
-    let run = scratch.annotate("colours.png --objects labels").is_clean();
+    let run = scratch.annotate("colours.png --objects labels").cleanly();
     assert_eq!(ids_and_boxes(&run), [(1, BLOCK), (2, OTHER)]);
     assert_eq!(scratch.annotate("colours.png --channel green").boxes(), [[OTHER]]);
     scratch.annotate("colours.png --channel alpha").fails(1, "no alpha channel");
@@ -147,7 +144,7 @@ fn a_dark_object_on_white_is_not_guessed_and_the_flag_is_named() {
     scratch.save("dark.png", &blocks(&[(whole, 255), (BLOCK, 0)]));
     let run = scratch.annotate("dark.png --model exact").succeeds().says("--invert");
     assert_eq!(run.boxes(), [[whole]]);
-    assert_eq!(scratch.annotate("--invert dark.png").is_clean().boxes(), [[BLOCK]]);
+    assert_eq!(scratch.annotate("--invert dark.png").cleanly().boxes(), [[BLOCK]]);
 }
 
 #[test]
@@ -155,7 +152,7 @@ fn a_grey_that_is_left_out_is_named_and_an_explicit_threshold_wins() {
     let scratch = Scratch::new();
     scratch.save("greys.png", &blocks(&[(BLOCK, 255), (OTHER, 85)]));
     assert_eq!(scratch.annotate("greys.png").says("85").says("--threshold").boxes(), [[BLOCK]]);
-    assert_eq!(scratch.annotate("greys.png --threshold 0").is_clean().boxes()[0].len(), 2);
+    assert_eq!(scratch.annotate("greys.png --threshold 0").cleanly().boxes()[0].len(), 2);
     scratch.save("ones.png", &blocks(&[(BLOCK, 1)]));
     assert!(scratch.annotate("ones.png --threshold 1").succeeds().boxes()[0].is_empty());
 }
@@ -167,7 +164,7 @@ fn shadows_are_never_set_however_a_clip_begins() {
     let shadows = std::iter::repeat_n(blocks(&[(OTHER, 127)]), 300);
     let objects = (302..310).map(|frame| blocks(&[(moving_block(frame), 255), (OTHER, 127)]));
     scratch.frames("clip", [flat(127), flat(0)].into_iter().chain(shadows).chain(objects));
-    let run = scratch.annotate("clip --model exact").is_clean();
+    let run = scratch.annotate("clip --model exact").cleanly();
     assert!(run.boxes()[..302].iter().all(Vec::is_empty));
     run.shows_the_block(302, 310, 0, "shadows");
 }
@@ -177,7 +174,7 @@ fn a_clip_is_read_by_its_frames_that_have_content() {
     let scratch = Scratch::new();
     let ones = |frame| blocks(&[(moving_block(frame), u8::from(frame >= 30))]);
     scratch.frames("late", (0..36).map(ones));
-    scratch.annotate("late --model exact").is_clean().shows_the_block(30, 36, 0, "late");
+    scratch.annotate("late --model exact").cleanly().shows_the_block(30, 36, 0, "late");
 
     // Probabilities: a doubtful bump in the first frames is not scaled up into an object.
     let doubt = GrayImage::from_fn(WIDTH, HEIGHT, |x, y| {

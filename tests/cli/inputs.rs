@@ -17,7 +17,7 @@ fn frames_are_in_natural_order_and_stray_files_are_passed_over() {
     for stray in [".DS_Store", "._f1.png", "Thumbs.db", "notes.txt", "labels.csv", ".git/a.png"] {
         scratch.write(&format!("clip/{stray}"), "not an image");
     }
-    scratch.annotate("clip").is_clean().shows_the_block(0, 5, 0, "natural order");
+    scratch.annotate("clip").cleanly().shows_the_block(0, 5, 0, "natural order");
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn any_path_is_only_a_path() {
         fs::copy(scratch.path("clip.mkv"), scratch.path(path(".mkv"))).unwrap();
         let outputs = ["--jsonl", "-", "--preview", "{name}.mp4"].map(Into::into);
         let run = scratch.annotate_with([path(".mkv")].into_iter().chain(outputs));
-        run.is_clean().shows_the_block(0, 4, 0, "odd name");
+        run.cleanly().shows_the_block(0, 4, 0, "odd name");
         assert_eq!(scratch.annotate_with([path(".mp4")]).succeeds().records().len(), 4);
     }
 }
@@ -43,7 +43,7 @@ fn stills_are_read_one_by_one_and_not_tracked() {
     for (frame, value) in [255, 1, 60].into_iter().enumerate() {
         scratch.save(&format!("stills/{frame}.png"), &blocks(&[(moving_block(frame), value)]));
     }
-    let run = scratch.annotate("stills --stills").is_clean();
+    let run = scratch.annotate("stills --stills").cleanly();
     run.shows_the_block(0, 3, 0, "stills");
     let objects: Vec<_> =
         run.records().iter().map(|r| (r.objects[0].id, r.objects[0].age)).collect();
@@ -85,7 +85,7 @@ fn folders_are_searched_and_every_input_gets_a_name_of_its_own() {
     }
     std::os::unix::fs::symlink("..", scratch.path("set/x/loop")).unwrap();
     let names = |inputs: &str| {
-        let run = scratch.annotate(&format!("{inputs} --list --jsonl {{name}}.jsonl")).is_clean();
+        let run = scratch.annotate(&format!("{inputs} --list --jsonl {{name}}.jsonl")).cleanly();
         run.out.replace('"', "").lines().collect::<Vec<_>>().join(" ")
     };
     assert_eq!(names("set"), "a.AVI a.mp4 b.v2 x/masks y/c y/masks");

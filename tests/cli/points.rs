@@ -22,7 +22,7 @@ fn every_way_to_save_a_table_gives_the_same_hull() {
         [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), b"Caf\xe9\n10|20\n50|20\n30|60".into()];
     for table in texts.map(Vec::from).into_iter().chain(others) {
         scratch.write("points.csv", &table);
-        let record = &scratch.annotate(EXACT).is_clean().records()[0];
+        let record = &scratch.annotate(EXACT).cleanly().records()[0];
         let corners = [[10, 20], [51, 20], [51, 21], [31, 61], [30, 61], [10, 21]];
         assert_eq!(record.objects[0].polygon.vertices(), corners, "{}", table.escape_ascii());
         assert_eq!((record.width, record.height), (51, 61));

@@ -14,7 +14,7 @@ fn a_change_to_an_input_a_setting_or_an_output_redoes_that_input() {
     let scratch = Scratch::new();
     scratch.clip("set/a", 3);
     scratch.clip("set/b", 3);
-    let run = |more: &str| scratch.annotate(&format!("{BATCH}{more}")).is_clean();
+    let run = |more: &str| scratch.annotate(&format!("{BATCH}{more}")).cleanly();
     run("").says("2 done;");
     run(" --threads 1 --jobs 1 --objects many").says("0 done, 2 skipped");
     run(" --force").says("2 done;");
@@ -49,8 +49,8 @@ fn outputs_beside_the_inputs_do_not_become_inputs() {
     scratch.clip("clip", 2);
     scratch.encode("clip", "avenc_ffv1 ! matroskamux", "videos/a.mkv");
     let arguments = "videos --preview videos/{name}-hulls.avi --mask-pngs videos/{name}";
-    scratch.annotate(arguments).is_clean().says("1 done;");
-    scratch.annotate(arguments).is_clean().says("0 done, 1 skipped");
+    scratch.annotate(arguments).cleanly().says("1 done;");
+    scratch.annotate(arguments).cleanly().says("0 done, 1 skipped");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn an_interrupted_batch_leaves_no_part_of_an_output_and_a_rerun_finishes_it() {
         assert_eq!(scratch.list("out"), ["a", "a.jsonl"]);
 
         fs::rename(scratch.path("last.png"), scratch.path("set/b/11.png")).unwrap();
-        scratch.annotate(BATCH).is_clean().says("2 done, 1 skipped");
+        scratch.annotate(BATCH).cleanly().says("2 done, 1 skipped");
         assert_eq!(scratch.read("out/b.jsonl"), scratch.read("out/a.jsonl"));
         assert_eq!(scratch.list("out/b").len(), 12);
         assert!(scratch.list("out/.robusthull/drafts").is_empty());

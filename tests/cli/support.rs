@@ -147,8 +147,9 @@ impl Run {
         self
     }
 
+    /// Succeeds without a warning.
     #[track_caller]
-    pub fn is_clean(self) -> Self {
+    pub fn cleanly(self) -> Self {
         assert!(!self.err.to_lowercase().contains("error"), "{}", self.err);
         assert!(!self.err.contains("warning"), "{}", self.err);
         self.succeeds()

@@ -34,7 +34,7 @@ fn a_switch_takes_true_or_false_and_never_a_path() {
     let scratch = Scratch::new();
     scratch.clip("clip", 2);
     for arguments in ["--warm-start false clip", "--warm-start clip", "clip --invert=false"] {
-        scratch.annotate(arguments).is_clean().shows_the_block(0, 2, 0, arguments);
+        scratch.annotate(arguments).cleanly().shows_the_block(0, 2, 0, arguments);
     }
 }
 

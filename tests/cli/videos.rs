@@ -29,7 +29,7 @@ fn every_container_gives_the_hulls_and_a_cut_one_is_reported() {
     scratch.clip("clip", 40);
     for (name, elements) in containers() {
         scratch.encode("clip", &elements, name);
-        let run = scratch.annotate(name).is_clean();
+        let run = scratch.annotate(name).cleanly();
         run.shows_the_block(0, 40, 2, name);
         let times: Vec<f64> = run.records().iter().map(|record| record.pts.unwrap()).collect();
         assert!((times[39] - times[0] - 1.56).abs() < 0.002, "{name}: {times:?}");
@@ -76,7 +76,7 @@ fn sound_is_passed_over_and_sound_alone_is_refused() {
     let sound = "audiotestsrc num-buffers=200 ! audioconvert ! vorbisenc";
     let mux = format!("avenc_ffv1 ! queue ! mux. {sound} ! queue ! matroskamux name=mux");
     scratch.encode("clip", &mux, "talk.mkv");
-    scratch.annotate("talk.mkv").is_clean().shows_the_block(0, 10, 0, "with sound");
+    scratch.annotate("talk.mkv").cleanly().shows_the_block(0, 10, 0, "with sound");
     scratch.launch(&format!("{sound} ! matroskamux ! filesink location=sound.mkv"));
     scratch.annotate("sound.mkv").fails(1, "no video");
     scratch.launch("audiotestsrc num-buffers=5 ! wavenc ! filesink location=sound.wav");
@@ -97,7 +97,7 @@ fn an_ordinary_video_needs_a_source_of_masks_and_may_subtract_its_background() {
     scratch.frames("scene", (0..48).map(scene));
     scratch.encode("scene", LOSSLESS, "scene.mkv");
     scratch.annotate("scene.mkv").succeeds().says("--subtract-background").says("--masks");
-    let boxes = scratch.annotate("scene.mkv --subtract-background").is_clean().boxes();
+    let boxes = scratch.annotate("scene.mkv --subtract-background").cleanly().boxes();
     assert!(boxes[5..40].iter().all(Vec::is_empty));
     let [[x, y, width, height]] = boxes[44][..] else { panic!("{:?}", boxes[44]) };
     assert!([y, height, x + width] == [30, 40, 60] && width >= 15, "{:?}", boxes[44]);
@@ -116,7 +116,7 @@ fn masks_come_from_a_second_video_or_folder_and_counts_are_compared() {
             let run = scratch.annotate(&format!("scene.mkv --masks {masks}"));
             run.shows_the_block(0, frames.min(12), 0, &masks);
             match frames {
-                12 => run.is_clean(),
+                12 => run.cleanly(),
                 _ => run.fails(1, &format!("12 pictures but {frames} masks")),
             };
         }
@@ -131,7 +131,7 @@ fn the_preview_has_every_frame_in_every_container_and_at_odd_sizes() {
     };
     scratch.frames("odd", (0..12).map(odd));
     for name in ["a.mp4", "a.mov", "a.mkv", "a.webm", "a.AVI"] {
-        scratch.annotate(&format!("odd --preview {name}")).is_clean();
+        scratch.annotate(&format!("odd --preview {name}")).cleanly();
         // The outline adds a little to the block, and the id's tag stands above it.
         let boxes = scratch.annotate(&format!("{name} --threshold 100 --objects one")).boxes();
         assert_eq!(boxes.len(), 12, "{name}");
@@ -139,7 +139,7 @@ fn the_preview_has_every_frame_in_every_container_and_at_odd_sizes() {
         assert!((x - wanted[0]).abs() <= 3 && (y + height - 66).abs() <= 3, "{name}: {boxes:?}");
     }
     scratch.frames("sizes", [GrayImage::new(1, 1), GrayImage::new(333, 7), GrayImage::new(9, 90)]);
-    scratch.annotate("sizes --stills --preview sizes.mp4").is_clean();
+    scratch.annotate("sizes --stills --preview sizes.mp4").cleanly();
     assert_eq!(scratch.annotate("sizes.mp4").succeeds().records().len(), 3);
 }
 
@@ -154,7 +154,7 @@ fn a_missing_element_is_reported_with_its_package() {
         command.env("GST_REGISTRY_1_0", scratch.path("registry"));
         scratch.run(command.arg("annotate").args(arguments.split(' ')))
     };
-    without_plugins("clip").is_clean();
+    without_plugins("clip").cleanly();
     assert!(!scratch.exists("registry"), "images do not start GStreamer");
     without_plugins("clip --subtract-background").fails(1, "gstreamer1.0-opencv");
     without_plugins("clip --preview a.mp4").fails(1, "gstreamer1.0-plugins-base");

@@ -100,11 +100,11 @@ impl Pipeline {
         for message in self.bus.iter() {
             match message.view() {
                 gst::MessageView::Error(error) => return Err(explain(error)),
-                gst::MessageView::Warning(warning) => {
-                    // Sound that has no decoder is of no concern.
-                    if !warning.error().matches(gst::StreamError::CodecNotFound) {
-                        warn(warning.error().to_string());
-                    }
+                // Sound that has no decoder is of no concern.
+                gst::MessageView::Warning(warning)
+                    if !warning.error().matches(gst::StreamError::CodecNotFound) =>
+                {
+                    warn(warning.error().to_string());
                 }
                 _ => {}
             }

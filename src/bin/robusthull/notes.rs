@@ -10,8 +10,10 @@ use gstrobusthull::internal::stream::settings;
 /// A damaged video can give a different warning for every frame.
 const MOST_WARNINGS: usize = 20;
 
+type Print = dyn Fn(&str, &str);
+
 pub struct Notes {
-    print: Box<dyn Fn(&str, &str)>,
+    print: Box<Print>,
     said: RefCell<HashSet<String>>,
     faults: Cell<u64>,
 }

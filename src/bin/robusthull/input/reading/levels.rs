@@ -125,7 +125,10 @@ impl Levels {
         let is_usual = !coloured && self.has_white();
         if self.is_crisp(lossy) {
             return match used[..] {
-                _ if is_usual && lossy && used.iter().any(|&v| is_shadow(v / self.scale())) => {
+                _ if is_usual
+                    && lossy
+                    && used.iter().any(|&v| straddles_half(v / self.scale())) =>
+                {
                     shadow_threshold
                 }
                 [only] if only <= FAINT && !lossy => 0,
@@ -140,7 +143,9 @@ impl Levels {
             };
         }
         match self.plateaus()[..] {
-            [_, middle, ..] if is_usual && lossy && is_shadow(middle) => shadow_threshold,
+            ref all if is_usual && lossy && all.iter().copied().any(straddles_half) => {
+                shadow_threshold
+            }
             [background, next, ..] if !is_usual && background <= SHADOW => {
                 background.midpoint(next) * self.scale()
             }
@@ -183,6 +188,11 @@ impl Levels {
         }
         found
     }
+}
+
+/// Lossy coding would scatter such a grey to both sides of the usual threshold.
+fn straddles_half(value: usize) -> bool {
+    value.abs_diff(SHADOW) <= 2 * SPREAD
 }
 
 /// Video's narrower range moves a shadow by a level or two; 128 is a common grey of its own.

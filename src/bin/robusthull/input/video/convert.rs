@@ -93,13 +93,16 @@ fn is_grey_yuv(frame: &Frame) -> Result<bool> {
 
 /// The luma plane, with black at 0 and white at 255.
 fn luma(frame: &Frame) -> Result<Vec<u8>> {
-    let mut values = first_plane(frame)?;
-    if frame.info().colorimetry().range() != VideoColorRange::Range0_255 {
-        for value in &mut values {
-            // 255/219 is 1 + 42/256 to within rounding, which stays in 16 bits.
-            let above_black = value.saturating_sub(16);
-            *value = above_black.saturating_add(((u16::from(above_black) * 42 + 128) >> 8) as u8);
-        }
+    if frame.info().colorimetry().range() == VideoColorRange::Range0_255 {
+        return first_plane(frame);
     }
+    // 255/219 is 1 + 42/256 to within rounding, which stays in 16 bits.
+    let stretch = |value: &u8| {
+        let above_black = value.saturating_sub(16);
+        above_black.saturating_add(((u16::from(above_black) * 42 + 128) >> 8) as u8)
+    };
+    let width = frame.width() as usize;
+    let mut values = Vec::with_capacity(width * frame.height() as usize);
+    rows(frame, 0, width)?.for_each(|row| values.extend(row.iter().map(stretch)));
     Ok(values)
 }
