@@ -83,7 +83,7 @@ impl HullOverlay {
             gst::element_imp_warning!(self, gst::CoreError::Clock, ("{text}"));
         }
 
-        // The event also passes the `tee`, so it must not name a picture that is still before it.
+        // A mask that has spent half of the wait in a queue is unlikely to make it.
         let upstream = self.hulls.latency().unwrap_or_default().nseconds() as i64;
         let half_wait = lock(&self.properties).max_wait.nseconds() as i64 / 2;
         let half_spent = (self.now().zip(least_delay))
@@ -91,9 +91,10 @@ impl HullOverlay {
         if let (Some(stale), Some(start)) = (half_spent.max(position), timing.start)
             && stale > start.max(0)
         {
-            let stale = gst::ClockTime::from_nseconds(stale as u64);
-            gst::debug!(CAT, imp = self, "asking the hulls to skip to {stale}");
-            self.hulls.pad.push_event(gst::event::Qos::new(gst::QOSType::Overflow, 1.0, 0, stale));
+            gst::debug!(CAT, imp = self, "asking the hulls to skip to {stale} ns");
+            self.hulls.pad.push_event(skip_to(stale));
+            // That also reached whatever is before the `tee`, which must not skip any picture.
+            self.video.pad.push_event(skip_to(position.unwrap_or(-1)));
         }
     }
 
@@ -134,4 +135,10 @@ impl HullOverlay {
             _ => gst::Pad::query_default(&self.hulls.pad, Some(&*self.obj()), query),
         }
     }
+}
+
+/// Has upstream drop the frames up to a running time, or none if that is negative.
+fn skip_to(nanoseconds: i64) -> gst::Event {
+    let time = u64::try_from(nanoseconds).ok().map(gst::ClockTime::from_nseconds);
+    gst::event::Qos::new(gst::QOSType::Overflow, 1.0, 0, time)
 }

@@ -8,6 +8,7 @@ mod hulls_pad;
 mod imp;
 mod pairing;
 mod properties;
+mod src_pad;
 mod video_pad;
 
 use gst::glib;

@@ -1,0 +1,76 @@
+//! The `src` pad: latency, QoS and seeks, which concern both inputs.
+
+use gst::SeekFlags;
+use gst::prelude::*;
+use gst::subclass::prelude::*;
+
+use super::imp::{Flow, HullOverlay};
+use super::pairing::Pairing;
+use crate::plugin::lock;
+
+impl HullOverlay {
+    pub(super) fn src_query(&self, query: &mut gst::QueryRef) -> bool {
+        let answered = gst::Pad::query_default(&self.src, Some(&*self.obj()), query);
+        if let (true, gst::QueryViewMut::Latency(query)) = (answered, query.view_mut()) {
+            self.video.liveness.forget();
+            self.hulls.liveness.forget();
+            let (_, least, most) = query.result();
+            if let Some(latency) = self.latency() {
+                let added = latency.saturating_sub(least);
+                query.set(true, latency, most.map(|most| most.saturating_add(added)));
+            }
+        }
+        answered
+    }
+
+    pub(super) fn src_event(&self, event: gst::Event) -> bool {
+        match event.view() {
+            gst::EventView::Seek(seek) => return self.seek(seek),
+            // Offline, nothing upstream is to drop a frame.
+            gst::EventView::Qos(_) if self.video.latency().is_none() => return true,
+            gst::EventView::Latency(_) => _ = self.hulls.pad.push_event(event.clone()),
+            _ => {}
+        }
+        self.video.pad.push_event(event)
+    }
+
+    /// Seeks both inputs, or only one if they have the same source.
+    fn seek(&self, seek: &gst::event::Seek) -> bool {
+        let group = |pad: &gst::Pad| pad.sticky_event::<gst::event::StreamStart>(0)?.group_id();
+        let is_one_source =
+            group(&self.video.pad).is_some_and(|video| group(&self.hulls.pad) == Some(video));
+        let event = if is_one_source { seek.event().to_owned() } else { accurate(seek) };
+        let is_flushing = seek.get().1.contains(SeekFlags::FLUSH);
+
+        let flushes = self.update(|shared| {
+            shared.is_seeking = is_flushing;
+            shared.hulls_flushes
+        });
+        let is_done = self.video.pad.push_event(event.clone());
+        let hulls_have_followed =
+            if is_flushing { lock(&self.shared).hulls_flushes != flushes } else { is_one_source };
+        let is_out_of_step = is_done
+            && !hulls_have_followed
+            && self.hulls.pad.is_linked()
+            && !self.hulls.pad.push_event(event);
+        self.update(|shared| {
+            shared.is_seeking = false;
+            if is_out_of_step {
+                (shared.hulls, shared.pairing) = (Flow::Ended, Pairing::default());
+            }
+        });
+        if is_out_of_step {
+            let text = "the source of `hulls` cannot seek, so the video goes on without hulls";
+            gst::element_imp_warning!(self, gst::CoreError::Seek, ("{text}"));
+        }
+        is_done
+    }
+}
+
+/// `seek` without leave to snap to a key frame, which would be another frame in each source.
+fn accurate(seek: &gst::event::Seek) -> gst::Event {
+    let (rate, flags, start_type, start, stop_type, stop) = seek.get();
+    let flags = (flags - SeekFlags::KEY_UNIT - SeekFlags::SNAP_NEAREST) | SeekFlags::ACCURATE;
+    let exact = gst::event::Seek::builder(rate, flags, start_type, start, stop_type, stop);
+    exact.seqnum(seek.seqnum()).build()
+}
