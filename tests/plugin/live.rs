@@ -101,6 +101,18 @@ fn late_hulls_are_skipped_and_reported_and_never_drawn() {
 }
 
 #[test]
+fn asking_the_masks_to_skip_ahead_spares_the_pictures_before_the_tee() {
+    let mut rig = OverlayRig::live("");
+    rig.push_mask(moving_mask(0));
+    assert_eq!(rig.drawn_on(0), Some(moving(0)));
+    let clock = gst_check::TestClock::with_start_time(ClockTime::SECOND);
+    rig.video.element.set_clock(Some(&clock)).unwrap();
+    rig.push_mask(moving_mask(1));
+    assert_eq!(Rig::qos_times(&mut rig.hulls), [ClockTime::from_mseconds(950)]);
+    assert_eq!(Rig::qos_times(&mut rig.video.harness), [ClockTime::ZERO]);
+}
+
+#[test]
 fn live_hulls_never_wait_for_a_stalled_video() {
     let mut rig = OverlayRig::live("");
     (0..300).for_each(|frame| rig.push_mask(timed(mask(SIZE, &[BLOCK]), frame)));

@@ -158,11 +158,7 @@ fn either_pad_can_be_flushed_alone() {
 #[test]
 fn the_output_ends_with_the_video_whichever_pad_ends_first() {
     for (pictures, masks, paired) in [(20, 5, 5), (5, -1, 5), (0, 300, 0), (5, 0, 0)] {
-        let run = Run::new(&format!(
-            "{} ! o.video  {} ! robusthull ! o.hulls  hulloverlay name=o ! fakesink name=sink",
-            ball(pictures),
-            ball(masks).replace("name=source", "")
-        ));
+        let run = two_sources(&ball(pictures), &ball(masks));
         assert_eq!(run.output().len(), pictures as usize);
         assert_eq!(stat(&run.element("o"), "paired"), paired);
     }
@@ -209,4 +205,26 @@ fn masks_that_skipped_robusthull_give_one_warning() {
         assert_eq!(rig.drawn_on(frame), None);
     }
     assert_one(&rig.video.complaints(), &["warning", "link robusthull"]);
+}
+
+#[test]
+fn a_tee_without_queues_gets_a_warning_and_can_be_stopped() {
+    let run = Run::new(&teed(&ball(3), "identity").replace("queue", "identity"));
+    run.pipeline.set_state(gst::State::Playing).unwrap();
+    let warning =
+        run.pipeline.bus().unwrap().timed_pop_filtered(WATCHDOG, &[gst::MessageType::Warning]);
+    assert_one(&Vec::from_iter(complaint(&warning.unwrap())), &["`queue`"]);
+    run.pipeline.set_state(gst::State::Null).unwrap();
+}
+
+#[test]
+fn a_long_gap_on_either_branch_does_not_stall_the_other() {
+    for (branch, pictures) in [("! o.video", 0), ("! robusthull", 400)] {
+        let gaps = format!("! valve drop=true drop-mode=transform-to-gap {branch}");
+        let run = Run::new(&format!(
+            "{} async=false",
+            teed(&ball(400), "identity").replace(branch, &gaps)
+        ));
+        assert_eq!(run.output().len(), pictures);
+    }
 }

@@ -105,13 +105,7 @@ fn every_run_equals_the_first_and_leaves_no_thread() {
 
 #[test]
 fn after_a_seek_each_picture_has_its_own_hulls() {
-    let two_sources = format!(
-        "{} ! queue ! o.video  {} ! queue ! robusthull ! o.hulls  hulloverlay name=o ! fakesink name=sink",
-        ball(-1),
-        ball(-1).replace("name=source", "")
-    );
-    for description in [teed(&ball(-1), "identity"), two_sources] {
-        let run = Run::new(&description);
+    for run in [Run::new(&teed(&ball(-1), "identity")), two_sources(&ball(-1), &ball(-1))] {
         run.preroll();
         for first in [50, 5, 200, 0, 20] {
             let (flags, set) =
@@ -128,4 +122,45 @@ fn after_a_seek_each_picture_has_its_own_hulls() {
             assert_eq!(hulls(picture).pts, Some((FRAME_TIME * frame).seconds_f64()));
         }
     }
+}
+
+#[test]
+fn a_seek_to_a_key_frame_keeps_two_files_in_step() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let [video, masks] =
+        [("video", "vp8enc deadline=1"), ("masks", "jpegenc")].map(|(name, encoder)| {
+            let path = folder.path().join(name);
+            Run::new(&format!(
+                "{} ! {encoder} ! matroskamux ! filesink name=sink location={path:?}",
+                ball(30)
+            ))
+            .output();
+            format!("filesrc location={path:?} ! decodebin")
+        });
+    let run = two_sources(&video, &masks);
+    run.preroll();
+    run.pipeline
+        .seek_simple(gst::SeekFlags::FLUSH | gst::SeekFlags::KEY_UNIT, FRAME_TIME * 20)
+        .unwrap();
+    let output = run.output();
+    assert_eq!(output.len(), 10);
+    for picture in output {
+        assert_eq!(hulls(&picture).pts, picture.pts().map(gst::ClockTime::seconds_f64));
+    }
+}
+
+#[test]
+fn if_only_the_video_can_seek_it_goes_on_bare_with_a_warning() {
+    let run = two_sources(&ball(-1), "appsrc name=masks format=time");
+    let masks = run.element("masks").downcast::<gst_app::AppSrc>().unwrap();
+    masks.set_caps(Some(&gray(SIZE).to_caps().unwrap()));
+    run.pipeline.set_state(gst::State::Paused).unwrap();
+    (0..5).for_each(|frame| _ = masks.push_buffer(moving_mask(frame)).unwrap());
+    run.preroll();
+    let set = gst::SeekType::Set;
+    run.pipeline
+        .seek(1.0, gst::SeekFlags::FLUSH, set, FRAME_TIME * 20, set, FRAME_TIME * 30)
+        .unwrap();
+    assert_one(&run.play(), &["warning", "cannot seek"]);
+    assert!(run.take_buffers().iter().map(|picture| regions(picture).len()).eq([0; 10]));
 }

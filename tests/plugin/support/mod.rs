@@ -131,7 +131,7 @@ pub fn assert_one(complaints: &[String], parts: &[&str]) {
 /// A white ball that moves on black.
 pub fn ball(frames: i32) -> String {
     format!(
-        "videotestsrc name=source pattern=ball num-buffers={frames} \
+        "videotestsrc pattern=ball num-buffers={frames} \
          ! video/x-raw,format=I420,width=160,height=120,framerate=25/1"
     )
 }
@@ -149,4 +149,11 @@ pub fn teed(source: &str, branch: &str) -> String {
 pub fn assert_near(pixel: [u8; 4], colour: [u8; 3], format: VideoFormat) {
     let is_near = (0..3).all(|index| pixel[index].abs_diff(colour[index]) <= 6);
     assert!(is_near && pixel[3] == 255, "{pixel:?} is not {colour:?} in {format}");
+}
+
+pub fn two_sources(video: &str, masks: &str) -> Run {
+    Run::new(&format!(
+        "{video} ! queue ! o.video  {masks} ! queue ! robusthull ! o.hulls \
+         hulloverlay name=o ! fakesink name=sink"
+    ))
 }
