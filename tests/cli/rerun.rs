@@ -1,6 +1,7 @@
 //! A rerun skips what is finished, and nothing else.
 
 use std::fs::{self, File};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::process::Stdio;
 use std::thread::sleep;
 use std::time::{Duration, Instant, UNIX_EPOCH};
@@ -80,6 +81,23 @@ fn an_interrupted_batch_leaves_no_part_of_an_output_and_a_rerun_finishes_it() {
         assert_eq!(scratch.list("out/b").len(), 12);
         assert!(scratch.list("out/.robusthull/drafts").is_empty());
     }
+}
+
+#[test]
+fn the_records_do_not_lock_other_users_out_of_a_shared_folder() {
+    let scratch = Scratch::new();
+    scratch.clip("clip", 1);
+    let metadata = |name: &str| scratch.path(name).metadata().unwrap();
+    for (folder, mode) in [("team", 0o775), ("public", 0o1777)] {
+        fs::create_dir(scratch.path(folder)).unwrap();
+        fs::set_permissions(scratch.path(folder), fs::Permissions::from_mode(mode)).unwrap();
+        scratch.annotate(&format!("clip --mot {folder}/a.txt")).cleanly().says("1 done");
+        scratch.annotate(&format!("clip --mot {folder}/a.txt")).cleanly().says("1 skipped");
+    }
+    assert_eq!(metadata("team/.robusthull/drafts").mode() & 0o777, 0o775);
+    assert_eq!(metadata("team/.robusthull/stamps/a.txt").mode() & 0o777, 0o664);
+    assert!(scratch.exists(&format!("public/.robusthull-{}", metadata("clip").uid())));
+    assert!(!scratch.exists("public/.robusthull"));
 }
 
 /// Every later release must accept this stamp as it stands.

@@ -57,11 +57,19 @@ fn dark_masks_and_shadows_survive_lossy_coding() {
     let late = |frame, value| (moving_block(frame), if frame >= 5 { value } else { 0 });
     scratch.frames("grey", (0..20).map(|frame| blocks(&[late(frame, 50)])));
     scratch.frames("shadow", (0..20).map(|f| blocks(&[late(f, 255), ([90, 81, 45, 27], 127)])));
+    // A real subtractor's shadows are speckled, and have no flat part.
+    let speckled = |frame| {
+        let mut mask = blocks(&[late(frame, 255)]);
+        let shadow =
+            mask.enumerate_pixels_mut().filter(|(x, y, _)| *y > 80 && (x / 3 + y / 2) % 3 > 0);
+        shadow.for_each(|(_, _, pixel)| pixel.0 = [127]);
+        mask
+    };
+    scratch.frames("speckled", (0..20).map(speckled));
     scratch.frames("ones", (0..20).map(|frame| blocks(&[late(frame, 1)])));
     let h264 = format!("{H264} ! matroskamux");
-    for (clip, codec) in
-        [("maroon", &*h264), ("grey", &h264), ("shadow", &h264), ("ones", LOSSLESS)]
-    {
+    for clip in ["maroon", "grey", "shadow", "speckled", "ones"] {
+        let codec = if clip == "ones" { LOSSLESS } else { &h264 };
         scratch.encode(clip, codec, "video.mkv");
         let run = scratch.annotate("video.mkv").succeeds();
         assert!(run.boxes()[..5].iter().all(Vec::is_empty), "{clip}");

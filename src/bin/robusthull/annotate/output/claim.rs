@@ -1,13 +1,14 @@
 //! Puts an output in place in one step.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File, Permissions, TryLockError};
 use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
 use super::stamp::{Stamp, for_each_file};
-use super::target::state_path;
+use super::target::{state_path, user_if_public};
 use super::{Recipe, Target};
 use crate::notes::Notes;
 
@@ -27,11 +28,11 @@ impl<'a> Claim<'a> {
         }
         let [stamp, draft] = ["stamps", "drafts"].map(|kind| state_path(&target.path, kind));
         let claim = || {
-            [&stamp, &draft]
-                .into_iter()
-                .filter_map(|p| p.parent())
-                .try_for_each(fs::create_dir_all)?;
+            make_folders_of(&stamp)?;
+            make_folders_of(&draft)?;
             let stamp = File::options().create(true).append(true).open(&stamp)?;
+            let mode = target.path.parent().unwrap_or(&target.path).metadata()?.mode();
+            let _ = stamp.set_permissions(Permissions::from_mode(mode & 0o666));
             // A file system without locks gives another error, and is used without.
             if matches!(stamp.try_lock(), Err(TryLockError::WouldBlock)) {
                 notes.warn(format_args!(
@@ -92,8 +93,8 @@ impl<'a> Claim<'a> {
 
     fn replace_folder(&self) -> io::Result<()> {
         let old = state_path(&self.target.path, "replaced");
+        make_folders_of(&old)?;
         remove(&old)?;
-        old.parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::rename(&self.target.path, &old)?;
         fs::rename(&self.draft, &self.target.path)?;
         remove(&old)
@@ -118,6 +119,29 @@ impl Drop for Claim<'_> {
             let _ = remove(&self.draft);
         }
     }
+}
+
+/// Makes the two hidden folders above a state path. Whoever may write the outputs may write these.
+fn make_folders_of(state: &Path) -> io::Result<()> {
+    let [_, inner, outer, folder, ..] = state.ancestors().collect::<Vec<_>>()[..] else {
+        return Ok(());
+    };
+    fs::create_dir_all(folder)?;
+    let user = user_if_public(folder);
+    let mode = if user.is_some() { 0o700 } else { folder.metadata()?.mode() };
+    for hidden in [outer, inner] {
+        match fs::create_dir(hidden) {
+            // Some file systems have no permissions to set.
+            Ok(()) => _ = fs::set_permissions(hidden, Permissions::from_mode(mode)),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            Err(error) => return Err(error),
+        }
+        let owner = hidden.symlink_metadata()?.uid();
+        if user.is_some_and(|user| user != owner) {
+            return Err(io::Error::other(format!("{} is another user's", hidden.display())));
+        }
+    }
+    Ok(())
 }
 
 fn move_into(from: &Path, to: &Path) -> io::Result<()> {

@@ -2,6 +2,7 @@
 //!
 //! The folder that an output is in also has a hidden one, with each output's stamp and its draft.
 
+use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -81,8 +82,17 @@ pub fn has_stamp(path: &Path) -> bool {
 }
 
 pub(super) fn state_path(output: &Path, kind: &str) -> PathBuf {
-    let folder = output.parent().unwrap_or(output).join(STATE_FOLDER).join(kind);
-    folder.join(output.file_name().unwrap_or("root".as_ref()))
+    let folder = output.parent().unwrap_or(output);
+    let own = user_if_public(folder).map(|user| format!("{STATE_FOLDER}-{user}"));
+    let state = folder.join(own.as_deref().unwrap_or(STATE_FOLDER));
+    state.join(kind).join(output.file_name().unwrap_or("root".as_ref()))
+}
+
+/// This user's id, if `folder` is like /tmp, where each user's files are theirs alone.
+pub(super) fn user_if_public(folder: &Path) -> Option<u32> {
+    const STICKY: u32 = 0o1000;
+    folder.metadata().ok().filter(|metadata| metadata.mode() & STICKY != 0)?;
+    Some(Path::new("/proc/self").metadata().ok()?.uid())
 }
 
 /// The real path of something that need not exist yet.

@@ -94,7 +94,8 @@ impl Levels {
         if !lossy {
             return self.used().iter().all(|&value| value == 0 || value == SHADOW * self.scale());
         }
-        !self.has_white() && self.plateaus().last().is_some_and(|&top| is_shadow(top))
+        let has_objects = || self.plateaus().iter().skip(1).any(|&level| !is_shadow(level));
+        !self.has_white() && self.mid_grey().is_some_and(is_shadow) && !has_objects()
     }
 
     /// Whether each value was meant, as in a label map, and is not a blur between two others.
@@ -116,41 +117,36 @@ impl Levels {
 
     /// Values above this are objects.
     pub fn threshold(&self, lossy: bool, coloured: bool) -> usize {
-        let (used, half) = (self.used(), self.half());
-        let shadow_threshold = 191 * self.scale();
-        if !coloured && self.is_shadow_only(lossy) {
-            return if lossy { shadow_threshold } else { half };
-        }
+        let half = self.half();
         // Grey with white in it keeps the usual meaning: shadows and doubts are not objects.
-        let is_usual = !coloured && self.has_white();
+        if !coloured && (self.has_white() || self.is_shadow_only(lossy)) {
+            // Lossy coding scatters shadows to both sides of the half.
+            let has_shadows = lossy && self.mid_grey().is_some();
+            return if has_shadows { SHADOW.midpoint(255) * self.scale() } else { half };
+        }
         if self.is_crisp(lossy) {
-            return match used[..] {
-                _ if is_usual
-                    && lossy
-                    && used.iter().any(|&v| straddles_half(v / self.scale())) =>
-                {
-                    shadow_threshold
-                }
+            return match self.used()[..] {
                 [only] if only <= FAINT && !lossy => 0,
-                [background, next, ..] if !is_usual && background <= half => {
-                    if lossy {
-                        background.midpoint(next)
-                    } else {
-                        background
-                    }
-                }
+                [background, next, ..] if background <= half && lossy => background.midpoint(next),
+                [background, _, ..] if background <= half => background,
                 _ => half,
             };
         }
         match self.plateaus()[..] {
-            ref all if is_usual && lossy && all.iter().copied().any(straddles_half) => {
-                shadow_threshold
-            }
-            [background, next, ..] if !is_usual && background <= SHADOW => {
+            [background, next, ..] if background <= SHADOW => {
                 background.midpoint(next) * self.scale()
             }
             _ => half,
         }
+    }
+
+    /// The commonest value near the middle of the range, if values crowd there.
+    fn mid_grey(&self) -> Option<usize> {
+        let bytes = self.by_byte(&self.counts);
+        let mass = |reach: usize| bytes[SHADOW - reach..=SHADOW + reach].iter().sum::<u64>();
+        let is_crowded =
+            mass(16) * 4 > mass(48) * 3 && mass(16) * 200 > bytes[SHADOW..].iter().sum::<u64>();
+        (SHADOW - 16..=SHADOW + 16).max_by_key(|&value| bytes[value]).filter(|_| is_crowded)
     }
 
     /// The lowest value that looks like an object, yet is not above `threshold`.
@@ -188,11 +184,6 @@ impl Levels {
         }
         found
     }
-}
-
-/// Lossy coding would scatter such a grey to both sides of the usual threshold.
-fn straddles_half(value: usize) -> bool {
-    value.abs_diff(SHADOW) <= 2 * SPREAD
 }
 
 /// Video's narrower range moves a shadow by a level or two; 128 is a common grey of its own.
