@@ -1,6 +1,7 @@
 //! The `robusthull` command.
 
 mod annotate;
+mod eval;
 mod flags;
 mod input;
 mod manual;
@@ -17,6 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   robusthull annotate masks/ --jsonl hulls.jsonl
   robusthull annotate street.avi --subtract-background --coco street.json --preview street.mp4
+  robusthull eval hulls.jsonl true-masks/
   robusthull annotate --help";
 
 /// Clean, tracked convex hulls from noisy masks
@@ -25,6 +27,8 @@ Examples:
 enum Command {
     /// Find the hulls in videos, images or point sets, and write them as annotations
     Annotate(Box<annotate::Args>),
+    /// Score hulls against true masks or true hulls
+    Eval(eval::Args),
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a folder
@@ -43,6 +47,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode> {
     match command {
         Command::Annotate(args) => return annotate::run(&args),
+        Command::Eval(args) => eval::run(&args)?,
         Command::Completions { shell } => manual::print_completions(shell, Command::command())?,
         Command::ManPages { folder } => manual::write_man_pages(&folder, Command::command())?,
     }
