@@ -92,6 +92,21 @@ fn times_may_be_rounded_or_in_another_segment() {
 }
 
 #[test]
+fn a_frame_that_only_one_input_has_clipped_still_pairs() {
+    let mut rig = OverlayRig::new("", &gray(SIZE));
+    let mut segment = gst::FormattedSegment::<gst::ClockTime>::new();
+    segment.set_start(FRAME_TIME * 3 / 4);
+    for harness in [&mut rig.hulls, &mut rig.video.harness] {
+        assert!(harness.push_event(gst::event::Segment::new(&segment)));
+    }
+    (0..2).for_each(|frame| rig.push_mask(moving_mask(frame)));
+    let mut clipped = rig.black(0);
+    clipped.make_mut().set_pts(segment.start());
+    clipped.make_mut().set_duration(FRAME_TIME / 4);
+    assert_eq!(boxes(&rig.video.pass(clipped)), [moving(0)]);
+}
+
+#[test]
 fn without_times_on_either_pad_frames_pair_by_order() {
     for (mask_is_timed, picture_is_timed) in [(false, false), (false, true), (true, false)] {
         let mut rig = OverlayRig::new("", &gray(SIZE));

@@ -26,6 +26,12 @@ impl Timing {
         let Some(segment) = segment.and_then(gst::Segment::downcast_ref::<gst::ClockTime>) else {
             return Self::default();
         };
+        // After a seek into a frame, one input may have clipped that frame and the other not.
+        let end = pts.zip(duration).and_then(|(pts, duration)| pts.checked_add(duration));
+        let (pts, duration) = match end.and_then(|end| segment.clip(pts, end)) {
+            Some((Some(start), Some(end))) => (Some(start), end.checked_sub(start)),
+            _ => (pts, duration),
+        };
         let start = segment.to_running_time_full(pts);
         let duration = duration.map(|time| (time.nseconds() as f64 / segment.rate().abs()) as i64);
         Self {
