@@ -12,6 +12,10 @@ use gst_video::{VideoFormat, VideoInfo};
 
 /// How long to wait for a frame before looking for an error on the bus.
 const POLL: gst::ClockTime = gst::ClockTime::from_mseconds(20);
+/// Polls after an error, for the frames that were still being decoded.
+const DRAINING: u32 = 25;
+/// A minute of polls. `decodebin` can lose the error of a demuxer that fails as it is plugged.
+const PATIENCE: u32 = 3000;
 
 pub fn start() -> Result<()> {
     gst::init().context("cannot start GStreamer")
@@ -78,6 +82,7 @@ pub struct Pipeline {
     bus: gst::Bus,
     /// An error that came while frames were still to be pulled.
     deferred: Cell<Option<anyhow::Error>>,
+    patience: u32,
 }
 
 impl Pipeline {
@@ -87,7 +92,7 @@ impl Pipeline {
         inner.add_many(chain.iter().copied())?;
         gst::Element::link_many(chain.iter().copied())?;
         let bus = inner.bus().context("the pipeline has no bus")?;
-        Ok(Self { inner, bus, deferred: Cell::new(None) })
+        Ok(Self { inner, bus, deferred: Cell::new(None), patience: PATIENCE })
     }
 
     pub fn play(&self) -> Result<()> {
@@ -118,19 +123,19 @@ impl Pipeline {
         sink: &AppSink,
         mut warn: impl FnMut(String),
     ) -> Result<Option<gst::Sample>> {
-        loop {
+        for polls in 0..self.patience {
             let sample = sink.try_pull_sample(POLL);
             let ended = sample.is_none() && sink.is_eos();
-            let earlier = self.deferred.take();
-            let (failed_before, error) = (earlier.is_some(), self.check(&mut warn).err());
-            match earlier.or(error) {
-                Some(error) if sample.is_none() && (failed_before || ended) => return Err(error),
+            let error = self.check(&mut warn).err();
+            match self.deferred.take().or(error) {
+                Some(error) if ended || sample.is_none() && polls >= DRAINING => return Err(error),
                 error => self.deferred.set(error),
             }
             if sample.is_some() || ended {
                 return Ok(sample);
             }
         }
+        Err(anyhow!("decoding has stalled"))
     }
 
     /// Waits until every sink has had the end of the stream.
@@ -159,5 +164,19 @@ fn explain(message: &gst::message::Error) -> anyhow::Error {
     match details.as_ref().and_then(|details| details.lines().nth(1)) {
         Some(details) => anyhow!("{} ({details})", error.message().trim_end_matches('.')),
         None => anyhow!("{}", error.message().trim_end_matches('.')),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pipeline_that_gives_no_frame_no_end_and_no_error_is_given_up() {
+        let (source, sink) = (rgba_source([2, 2], 1.into()).unwrap(), frame_sink().unwrap());
+        let mut pipeline = Pipeline::new(&[source.upcast_ref(), sink.upcast_ref()]).unwrap();
+        pipeline.patience = 3;
+        pipeline.play().unwrap();
+        assert_eq!(pipeline.pull(&sink, |_| {}).unwrap_err().to_string(), "decoding has stalled");
     }
 }
