@@ -117,7 +117,7 @@ fn write_png(
     // The clips' widths are multiples of 8, so no row needs padding.
     let bits = depth as usize;
     let pack =
-        |pixels: &[u8]| pixels.iter().fold(0, |byte, pixel| byte << bits | pixel % (1 << bits));
+        |pixels: &[u8]| pixels.iter().fold(0, |byte, pixel| (byte << bits) | (pixel % (1 << bits)));
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&image.chunks(8 / bits).map(pack).collect::<Vec<u8>>())?;
     Ok(writer.finish()?)
