@@ -8,7 +8,7 @@ use std::f32::consts::PI;
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::plane::{Plane, sweep};
+use super::plane::{Place, Plane, sweep};
 use super::{DataTerm, Parameters};
 
 pub(super) struct Planes {
@@ -32,31 +32,26 @@ impl Planes {
     /// The updates of γ1, γ2, z1 and z2.
     #[inline(always)]
     pub fn project<S: Simd>(&mut self, simd: S, width: usize, parameters: &Parameters) {
-        let count = self.ahead.block_count();
-        self.ahead.wrap(width);
-        let (ahead, level_set) = (self.ahead.stencil(width, count), self.level_set.blocks(count));
-        let [along_x, along_y, bend, _] = &mut self.residuals;
-        let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
-        let bend = bend.blocks_mut(count);
-        let gradient_penalty = f32x8::splat(simd, parameters.gradient_penalty);
-        let Parameters { convexity_penalty, convex_reach, .. } = *parameters;
-        sweep(
+        let level_set = self.level_set.blocks(self.ahead.block_count());
+        let Parameters { gradient_penalty, convex_reach, .. } = *parameters;
+        add_differences(
             simd,
             width,
-            count,
+            parameters,
+            &mut self.ahead,
+            &mut self.residuals,
             #[inline(always)]
-            |at| {
-                let x = ahead.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
-                let y = ahead.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
-                let curvature = ahead.laplacian(at).mul_add(convexity_penalty, at.of(bend));
+            |at, [x, y, bend]| {
                 // A zero vector has no direction to be stretched in, and stays zero.
                 let squared = x.mul_add(x, y.mul_add(y, 1e-20));
+                // This way round, the division does not wait for the root.
                 let shrink = squared.sqrt() * (-gradient_penalty / squared);
-                along_x[at.index] = x.mul_add(shrink, x).to_array();
-                along_y[at.index] = y.mul_add(shrink, y).to_array();
                 let held = at.of(level_set).simd_le(convex_reach);
-                bend[at.index] =
-                    held.select(curvature.min(0.0), f32x8::splat(simd, 0.0)).to_array();
+                [
+                    x.mul_add(shrink, x),
+                    y.mul_add(shrink, y),
+                    held.select(bend.min(0.0), f32x8::splat(simd, 0.0)),
+                ]
             },
         );
     }
@@ -153,26 +148,10 @@ impl Planes {
     /// Turns the residuals back into multipliers, after the last step.
     #[inline(always)]
     pub fn finish<S: Simd>(&mut self, simd: S, width: usize, parameters: &Parameters) {
-        let count = self.step.block_count();
-        self.step.wrap(width);
-        let step = self.step.stencil(width, count);
-        let [along_x, along_y, bend, enclosure] = &mut self.residuals;
-        let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
-        let bend = bend.blocks_mut(count);
-        let Parameters { gradient_penalty, convexity_penalty, .. } = *parameters;
-        sweep(
-            simd,
-            width,
-            count,
-            #[inline(always)]
-            |at| {
-                let x = step.forward_x(at).mul_add(gradient_penalty, at.of(along_x));
-                let y = step.forward_y(at).mul_add(gradient_penalty, at.of(along_y));
-                let curvature = step.laplacian(at).mul_add(convexity_penalty, at.of(bend));
-                (along_x[at.index], along_y[at.index]) = (x.to_array(), y.to_array());
-                bend[at.index] = curvature.to_array();
-            },
-        );
+        add_differences(simd, width, parameters, &mut self.step, &mut self.residuals, |_, sums| {
+            sums
+        });
+        let [.., enclosure] = &mut self.residuals;
         if let DataTerm::Exact { penalty } = parameters.data {
             let changes = self.mass.cells().iter().zip(self.step.cells());
             for (multiplier, (mass, step)) in enclosure.cells_mut().iter_mut().zip(changes) {
@@ -180,4 +159,38 @@ impl Planes {
             }
         }
     }
+}
+
+/// Adds ρ1·∇u and ρ2·Δu to the first three residuals, and stores what `then` makes of the sums.
+#[inline(always)]
+fn add_differences<S: Simd>(
+    simd: S,
+    width: usize,
+    parameters: &Parameters,
+    u: &mut Plane,
+    [along_x, along_y, bend, _]: &mut [Plane; 4],
+    then: impl Fn(Place<S>, [f32x8<S>; 3]) -> [f32x8<S>; 3],
+) {
+    let count = u.block_count();
+    u.wrap(width);
+    let u = u.stencil(width, count);
+    let (along_x, along_y) = (along_x.blocks_mut(count), along_y.blocks_mut(count));
+    let bend = bend.blocks_mut(count);
+    let Parameters { gradient_penalty, convexity_penalty, .. } = *parameters;
+    sweep(
+        simd,
+        width,
+        count,
+        #[inline(always)]
+        |at| {
+            let sums = [
+                u.forward_x(at).mul_add(gradient_penalty, at.of(along_x)),
+                u.forward_y(at).mul_add(gradient_penalty, at.of(along_y)),
+                u.laplacian(at).mul_add(convexity_penalty, at.of(bend)),
+            ];
+            let [x, y, curvature] = then(at, sums);
+            (along_x[at.index], along_y[at.index]) = (x.to_array(), y.to_array());
+            bend[at.index] = curvature.to_array();
+        },
+    );
 }
