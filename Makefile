@@ -37,7 +37,7 @@ demo:
 test:
 	@scripts/system-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@scripts/python-env
-	cargo test --locked
+	cargo test --locked --no-fail-fast
 
 python-env:
 	@scripts/system-packages python3-venv
