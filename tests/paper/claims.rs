@@ -35,7 +35,7 @@ fn the_iteration_finds_the_hull_from_either_initial_shape() {
     {
         let mut settings = quick(model);
         (settings.paper.initial_percentile, settings.paper.initial_corners) =
-            (Some(percentile), corners);
+            (Some(percentile), Some(corners));
         assert_close(&only(hulls(mask, &settings)), &clean, largest_error);
         settings.iterations = Some(0);
         assert!(error(&only(hulls(mask, &settings)), &clean) > 0.08, "{model:?}, {percentile}");

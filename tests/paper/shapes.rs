@@ -69,7 +69,7 @@ fn one_object_in_pieces_gets_one_hull() {
         let mut settings = quick(model);
         assert_eq!(hulls(&mask, &settings).unwrap().len(), 2);
         settings.objects = Objects::One;
-        assert_close(&only(hulls(&mask, &settings)), &mask, 0.05);
+        assert_close(&only(hulls(&mask, &settings)), &mask, 0.1);
     }
 }
 

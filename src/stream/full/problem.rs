@@ -77,7 +77,7 @@ impl Problem {
             landmarks: paper.landmarks.iter().map(|at| at.map(|at| at as i32 + margin)).collect(),
             // Only then are the corners sure to lie on the outline.
             auto_landmarks: paper.auto_landmarks && exact && initial_share == 0.0,
-            initial_corners: paper.initial_corners,
+            initial_corners: paper.initial_corners.unwrap_or(if exact { 16 } else { 8 }),
             initial_share,
             is_single: settings.objects != Objects::Many,
         })

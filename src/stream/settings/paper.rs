@@ -28,8 +28,8 @@ settings! {
         tolerance: f64 = 3e-4, 0.0..=1000.0;
         /// Full solver: the least margin in pixels added around the frame (auto: c + 10)
         padding: Option<u32> = None, 0..=1024;
-        /// Full solver: the directions in which the initial polygon has a corner
-        initial_corners: u32 = 16, 3..=360;
+        /// Full solver: the corners of the initial polygon (auto: 8; exact model 16)
+        initial_corners: Option<u32> = None, 3..=360;
         /// Full solver: the percentage of the pixels beyond each such corner (auto: 5; exact model 0)
         initial_percentile: Option<f64> = None, 0.0..=49.0;
         /// Full solver: take the exact model's outermost pixels as landmarks
