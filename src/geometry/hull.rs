@@ -54,6 +54,21 @@ impl RowExtents {
         }
     }
 
+    /// How often a side turns back, per row. A smooth shape's sides do so a few times in all.
+    pub fn reversal_rate(&self) -> f32 {
+        let (mut headings, mut reversals) = ([0; 2], 0_u32);
+        for pair in
+            self.lines.windows(2).filter(|pair| pair.iter().all(|[left, right]| left < right))
+        {
+            for side in 0..2 {
+                let step = (pair[1][side] - pair[0][side]).signum();
+                reversals += u32::from(step * headings[side] < 0);
+                headings[side] = if step == 0 { headings[side] } else { step };
+            }
+        }
+        reversals.saturating_sub(4) as f32 / (2 * self.lines.len()) as f32
+    }
+
     /// The hull of the pixels added, each a unit square.
     pub fn hull(&self) -> Option<Polygon> {
         let used = || {

@@ -56,6 +56,11 @@ impl Octagon {
         (self.bounds().area() as f32).sqrt()
     }
 
+    /// About the longest distance across the shape.
+    pub fn diameter(self) -> f32 {
+        (0..4).map(|axis| self.shared(self, axis) * STEP[axis]).fold(1.0, f32::max)
+    }
+
     /// About the distance between the two hulls: negative if they overlap.
     pub fn gap(self, other: Self) -> f32 {
         (0..4).map(|axis| -self.shared(other, axis) * STEP[axis]).fold(f32::MIN, f32::max)

@@ -141,6 +141,16 @@ impl BitMask {
         total
     }
 
+    /// The set pixels within a rectangle of the frame.
+    #[inline(always)]
+    pub(crate) fn count_in_rect(&self, Rect { left, top, right, bottom }: Rect) -> u64 {
+        let mut total = 0;
+        for y in top..bottom {
+            total += u64::from(self.count_in(Span { y, start: left, end: right }));
+        }
+        total
+    }
+
     /// The set pixels within a span of the frame.
     #[inline(always)]
     pub(crate) fn count_in(&self, span: Span) -> u32 {

@@ -14,6 +14,8 @@ const LEAST_POINTS: f32 = 20.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Noise {
+    /// The share of the frame that is set.
+    pub set_share: f32,
     /// The chance that a background pixel is set.
     pub rate: f32,
     /// The chance that an object's pixel is set, unless objects are solid.
@@ -23,7 +25,13 @@ pub struct Noise {
 impl Noise {
     pub fn measure<'a>(tiles: impl Iterator<Item = &'a Tile> + Clone) -> Self {
         let rate = background_rate(tiles.clone());
-        Self { rate, scatter_density: scatter_density(tiles, rate) }
+        let (set, pixels) =
+            tiles.clone().fold((0.0, 0.0), |sum, tile| (sum.0 + tile.set, sum.1 + tile.pixels));
+        Self {
+            set_share: set / f32::max(pixels, 1.0),
+            rate,
+            scatter_density: scatter_density(tiles, rate),
+        }
     }
 }
 

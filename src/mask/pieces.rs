@@ -3,7 +3,10 @@
 use super::Stripe;
 use super::sets::Sets;
 use super::stripe::for_each_touching;
-use crate::geometry::{Octagon, Span};
+use crate::geometry::{Octagon, Rect, Span};
+
+/// A piece up to this many times as long as it is thick has its full mass as its bulk.
+const ELONGATION: f32 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
@@ -20,6 +23,12 @@ impl Piece {
     #[inline(always)]
     pub(super) fn of_span(span: Span, label: u16) -> Self {
         Self { shape: Octagon::of_span(span), mass: span.pixels(), label }
+    }
+
+    /// The mass, less for a long thin piece: those are mostly edges that flicker.
+    pub fn bulk(&self) -> f32 {
+        let mass = self.mass as f32;
+        mass.min(ELONGATION * (mass / self.shape.diameter()).powi(2))
     }
 
     #[inline(always)]
@@ -53,13 +62,24 @@ impl Pieces {
     }
 
     /// A piece's runs in reading order, in one slice per part.
-    pub fn runs(&self, piece: usize) -> impl Iterator<Item = &[Span]> + Clone {
+    pub fn runs(&self, piece: usize) -> impl Iterator<Item = &[Span]> {
+        self.parts(piece).map(|(_, runs)| runs)
+    }
+
+    /// The same, without the parts that lie clear of `area`.
+    pub fn runs_touching(&self, piece: usize, area: Rect) -> impl Iterator<Item = &[Span]> {
+        self.parts(piece)
+            .filter(move |(part, _)| part.shape.bounds().overlaps(area))
+            .map(|(_, runs)| runs)
+    }
+
+    fn parts(&self, piece: usize) -> impl Iterator<Item = (&Piece, &[Span])> {
         let first = self.first_links[piece];
         std::iter::successors(first, |&link| self.links[link as usize].next).map(|link| {
             let Link { stripe, part, .. } = self.links[link as usize];
             let stripe = &self.stripes[stripe as usize];
-            let runs = &stripe.parts[part as usize].1;
-            &stripe.runs[runs.start as usize..runs.end as usize]
+            let (part, runs) = &stripe.parts[part as usize];
+            (part, &stripe.runs[runs.start as usize..runs.end as usize])
         })
     }
 

@@ -8,11 +8,11 @@ use super::BitMask;
 use crate::geometry::Span;
 
 /// The window is as large as it takes to hold this many of an object's points.
-const POINTS_PER_WINDOW: f32 = 14.0;
+const POINTS_PER_WINDOW: f32 = 25.0;
 /// A point needs so many neighbours that noise alone has them less often than this.
-const FALSE_ALARM: f32 = 0.002;
+const FALSE_ALARM: f32 = 0.003;
 /// Points are grown by this many times their mean spacing, so that they join up.
-const JOINING_REACH: f32 = 0.9;
+const JOINING_REACH: f32 = 1.1;
 const LARGEST_RADIUS: f32 = 24.0;
 
 #[derive(Clone, Copy, Debug)]

@@ -105,7 +105,7 @@ impl Engine {
         objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
         objects.sort_unstable_by_key(|object| object.id);
 
-        let misread = self.misreading.check(frame, &reading, &evidence.mask, settings);
+        let misread = self.misreading.check(frame, &reading, evidence, settings);
         let overflow = tracker.has_overflowed.then_some(Warning::TooManyObjects);
         misread.into_iter().chain(overflow).for_each(|warning| self.warn_once(warning));
         self.hulls.clear();

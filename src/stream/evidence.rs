@@ -23,6 +23,11 @@ const CLUMP_MASS: f32 = 60.0;
 /// The least number of points in an object that is a scatter.
 const SCATTER_POINTS: f32 = 10.0;
 
+const CLUMP_CAP: f32 = 2.0;
+const CLUMP_FILTER: f32 = 1.0;
+const SPECK_BASE: f32 = 5.0;
+const SPECK_SLOPE: f32 = 100.0;
+
 #[derive(Default)]
 pub struct Evidence {
     /// The set pixels.
@@ -35,10 +40,13 @@ pub struct Evidence {
     pub noise: Noise,
     /// Whether the noise comes in clumps.
     pub is_clumped: bool,
+    /// Lighter pieces are likely to be noise.
+    pub speck_mass: f32,
     /// The least mass that noise alone does not reach.
     pub least_mass: f32,
     /// How far the points were grown, when objects are a scatter.
     pub growth: u32,
+    clumps: f32,
     tiles: Vec<Vec<Tile>>,
     scratch: Vec<BitMask>,
     spare: BitMask,
@@ -68,7 +76,7 @@ impl Evidence {
         self.kept.resize(self.mask.width(), self.mask.height());
         self.pieces.stripes.resize_with(self.tiles.len(), Stripe::default);
         self.scratch.resize_with(pool.threads(), BitMask::default);
-        (self.is_clumped, self.growth, self.least_mass) = (false, 0, 0.0);
+        (self.is_clumped, self.growth, self.speck_mass, self.least_mass) = (false, 0, 0.0, 0.0);
         if settings.model == Model::Exact {
             return self.filter(Filter::None, false, labels, false, pool).map(drop);
         }
@@ -84,16 +92,29 @@ impl Evidence {
         // The largest specks that independent noise leaves behind, by simulation.
         self.least_mass = SPECK_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
         let mildest = Filter::for_rate(rate);
+        if mildest > Filter::None {
+            self.speck_mass = SPECK_BASE + SPECK_SLOPE * rate;
+        }
         let cut_bridges = settings.objects == Objects::Many;
         if !self.filter(mildest, cut_bridges, labels, true, pool)? {
             return self.filter(Filter::Solid, false, labels, false, pool).map(drop);
         }
         let specks = self.pieces.all().iter().filter(|piece| (piece.mass as f32) < SPECK_MASS);
         let pixels = self.mask.bounds().area() as f32;
-        if specks.count() as f32 > LEAST_SPECKS + (CLUMPED_SPECKS + rate / 100.0) * pixels {
+        let excess =
+            specks.count() as f32 / (LEAST_SPECKS + (CLUMPED_SPECKS + rate / 100.0) * pixels);
+        self.clumps = excess.min(CLUMP_CAP).max(self.clumps * 0.98);
+        if self.clumps > 1.0 {
             (self.is_clumped, self.least_mass) = (true, self.least_mass.max(CLUMP_MASS));
-            if mildest < Filter::Majority {
-                self.filter(Filter::Majority, false, labels, false, pool)?;
+            let f = match CLUMP_FILTER as u32 {
+                0 => Filter::Lines,
+                1 => Filter::Corners,
+                2 => Filter::Majority,
+                3 => Filter::Thick,
+                _ => Filter::Solid,
+            };
+            if mildest < f {
+                self.filter(f, false, labels, false, pool)?;
             }
         }
         Ok(())

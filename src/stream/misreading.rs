@@ -1,24 +1,70 @@
 //! Notices masks that seem to be read the wrong way.
 
+use super::evidence::Evidence;
 use super::{Settings, Warning};
-use crate::mask::{BitMask, Channel, Frame, Reading};
+use crate::mask::{Channel, Frame, Reading};
 
-/// Pixels looked at per frame, at most. The sample moves from frame to frame.
-const SAMPLES: usize = 2048;
-/// Frames in a row that must look wrong. A background model sets all of its first frame.
-const PATIENCE: u32 = 1;
+/// From this share of set pixels on, objects and background are probably swapped.
+const MOSTLY_SET: f32 = 0.67;
+/// Lossy video leaves this much ripple on a blank picture whose black is not 0.
+const RIPPLE: u16 = 8;
+/// After the first frame, each one has every so many rows looked at.
+const ROW_STEP: usize = 61;
 
 #[derive(Default)]
-pub struct Misreading {}
+pub struct Misreading {
+    /// Once a pixel has been set, empty frames are just empty.
+    is_settled: bool,
+    frames: usize,
+}
 
 impl Misreading {
     pub fn check(
         &mut self,
         frame: &Frame,
         reading: &Reading,
-        mask: &BitMask,
+        evidence: &Evidence,
         settings: &Settings,
     ) -> Option<Warning> {
-        None
+        let share = evidence.noise.set_share;
+        if share >= MOSTLY_SET {
+            return Some(Warning::MostlySet { percent: (100.0 * share).round() as u8 });
+        }
+        self.is_settled = self.is_settled || share > 0.0 || evidence.mask.count() > 0;
+        if self.is_settled || settings.invert {
+            return None;
+        }
+        let warning = self.look_for_content(frame, reading, settings);
+        self.is_settled = warning.is_some();
+        self.frames += 1;
+        warning
+    }
+
+    fn look_for_content(
+        &self,
+        frame: &Frame,
+        reading: &Reading,
+        settings: &Settings,
+    ) -> Option<Warning> {
+        let (darkest, brightest) = self.range(frame, reading);
+        if brightest > darkest && (darkest == 0 || brightest - darkest > RIPPLE) {
+            return Some(Warning::BelowThreshold { brightest, threshold: reading.threshold() });
+        }
+        let alpha = Reading::new(frame.format, Channel::Alpha, None, false).ok();
+        let (lowest, highest) =
+            self.range(frame, &alpha.filter(|_| settings.channel == Channel::Auto)?);
+        (highest > lowest).then_some(Warning::MaskInAlpha)
+    }
+
+    fn range(&self, frame: &Frame, reading: &Reading) -> (u16, u16) {
+        let step = if self.frames == 0 { 1 } else { ROW_STEP };
+        let (mut lowest, mut highest) = (u16::MAX, 0);
+        for y in (self.frames % step..frame.height as usize).step_by(step) {
+            for x in 0..frame.width as usize {
+                let value = reading.value(frame, x, y);
+                (lowest, highest) = (lowest.min(value), highest.max(value));
+            }
+        }
+        (lowest, highest)
     }
 }

@@ -45,8 +45,14 @@ impl WholeFrames {
             }
         }
 
-        let scene =
-            Scene { pieces: &pieces, frame: mask.bounds(), pts, least_mass: 0.0, is_ragged: false };
+        let scene = Scene {
+            pieces: &pieces,
+            frame: mask.bounds(),
+            pts,
+            speck_mass: 0.0,
+            least_mass: 0.0,
+            is_ragged: false,
+        };
         tracker.update(&scene, settings);
         let mut objects = Vec::new();
         let mut left_out: BTreeMap<u16, u64> =

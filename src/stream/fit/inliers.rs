@@ -9,15 +9,21 @@ use crate::stream::tracking::Group;
 // Lengths are in cells.
 
 /// The grid rounds corners off, so a piece is judged by φ less this margin.
-const PIECE_MARGIN: f32 = 1.0;
+const PIECE_MARGIN: f32 = 0.5;
 /// Steady evidence gets this much more.
 const PIECE_STEADY: f32 = 1.0;
 /// The share of a piece that must pass.
-const PIECE_SHARE: f32 = 0.357;
+const PIECE_SHARE: f32 = 0.2;
 /// Among stray blobs, what reaches further than this beyond φ = 0 is cut off,
-const CUT_MARGIN: f32 = 1.5;
+const CUT_MARGIN: f32 = 0.2;
 /// or this much further where the evidence is steady.
 const CUT_STEADY: f32 = 3.0;
+const LEAST_WEIGHT: f32 = 0.0;
+const PIECE_RESTLESS: f32 = 0.2;
+const CUT_RESTLESS: f32 = 6.0;
+const SPREAD: f32 = 0.3;
+const ROUGH_SHARE: f32 = 0.1;
+const PIECE_DOUBT: f32 = 0.3;
 /// Runs tried per piece.
 const SAMPLES: usize = 32;
 
@@ -55,17 +61,27 @@ impl Inliers {
         let evidence = context.evidence;
         self.runs.clear();
         if group.members.iter().any(|member| !member.is_sure) {
-            self.set_margins(memory, PIECE_MARGIN, PIECE_STEADY);
+            self.set_margins(
+                memory,
+                PIECE_MARGIN + PIECE_RESTLESS * memory.restlessness,
+                PIECE_STEADY,
+            );
         }
         for member in &group.members {
+            if member.weight < LEAST_WEIGHT && !member.is_sure {
+                continue;
+            }
             let first = self.runs.len();
             self.take(evidence, member.piece);
-            if !member.is_sure && self.share_accepted(&memory.window, first) < PIECE_SHARE {
+            if !member.is_sure
+                && self.share_accepted(&memory.window, first, PIECE_DOUBT * (1.0 - member.weight))
+                    < PIECE_SHARE
+            {
                 self.runs.truncate(first);
             }
         }
         if cuts {
-            self.set_margins(memory, CUT_MARGIN, CUT_STEADY);
+            self.set_margins(memory, CUT_MARGIN + CUT_RESTLESS * memory.restlessness, CUT_STEADY);
             let (window, excess) = (&memory.window, &self.excess);
             self.runs.retain_mut(|run| cut(window, excess, run));
             // If φ disowns most of the main piece, it is φ that is out of date.
@@ -79,13 +95,26 @@ impl Inliers {
     pub fn hull(&mut self, evidence: &Evidence) -> Option<Polygon> {
         let top = self.runs.iter().map(|run| run.y).min()?;
         self.extents.reset(top, self.runs.iter().map(|run| run.y).max()? + 1);
-        for &run in &self.runs {
-            let run = evidence.scattered_points().map_or(Some(run), |points| points.trim(run));
-            if let Some(Span { y, start, end }) = run {
-                self.extents.add(y, start, end);
-            }
+        let Some(points) = evidence.scattered_points() else {
+            self.runs.iter().for_each(|run| self.extents.add(run.y, run.start, run.end));
+            return self.extents.hull();
+        };
+        for run in self.runs.iter().filter_map(|&run| points.trim(run)) {
+            self.extents.add(run.y, run.start, run.end);
         }
-        self.extents.hull()
+        // Points fall short of the outline that they were drawn from, by a share of their spacing.
+        let (hull, frame) = (self.extents.hull()?, points.bounds());
+        let spread = (SPREAD * evidence.growth as f32).round() as i32;
+        let around = |&[x, y]: &[i32; 2]| {
+            [[x - spread, y], [x + spread, y], [x, y - spread], [x, y + spread]]
+        };
+        let corners = hull.vertices().iter().flat_map(around);
+        Polygon::around(corners.map(|[x, y]| [x.clamp(0, frame.right), y.clamp(0, frame.bottom)]))
+    }
+
+    /// Whether the outline of the last [`hull`](Self::hull)'s pixels is frayed.
+    pub fn is_rough(&self) -> bool {
+        self.extents.reversal_rate() > ROUGH_SHARE
     }
 
     fn take(&mut self, evidence: &Evidence, piece: usize) {
@@ -102,12 +131,13 @@ impl Inliers {
     }
 
     /// Of the runs from `first` on.
-    fn share_accepted(&self, window: &Window, first: usize) -> f32 {
+    fn share_accepted(&self, window: &Window, first: usize, doubt: f32) -> f32 {
         let (runs, mut accepted, mut all) = (&self.runs[first..], 0, 0);
         for run in runs.iter().step_by(runs.len() / SAMPLES + 1) {
             for sixths in [1, 3, 5] {
                 let x = run.start + (run.end - run.start) * sixths / 6;
-                accepted += u32::from(window.sample(&self.excess, x, run.y) <= 0.0) * run.pixels();
+                accepted +=
+                    u32::from(window.sample(&self.excess, x, run.y) <= -doubt) * run.pixels();
                 all += run.pixels();
             }
         }

@@ -1,16 +1,21 @@
 //! What the model carries from one frame of a track to the next.
 
 use super::motion::Probes;
+use super::shapes::Support;
+use super::steady::Held;
 use super::window::{Grid, SIDE, Window};
 use crate::geometry::{Polygon, Rect};
 use crate::model::Iterate;
 
 /// The share of the way that presence moves towards each frame's evidence.
-const PRESENCE_GAIN: f32 = 0.4;
+const PRESENCE_GAIN: f32 = 0.5;
 /// The same, in a track's first frame.
-const FIRST_PRESENCE: f32 = 0.6;
+const FIRST_PRESENCE: f32 = 0.2;
 /// A cell holds evidence in full once this share of it is covered.
-const FULL_COVER: f32 = 0.4;
+const FULL_COVER: f32 = 0.12;
+
+const RESTLESS_GAIN: f32 = 0.2;
+const FIRST_RESTLESS: f32 = 0.3;
 
 #[derive(Debug)]
 pub struct Memory {
@@ -20,6 +25,9 @@ pub struct Memory {
     /// How steadily each cell has held evidence, whether or not the hull took it in.
     pub(super) presence: Grid,
     pub(super) probes: Probes,
+    pub(super) held: Option<Held>,
+    /// How far, in cells, the outline typically strays from its prediction.
+    pub(super) restlessness: f32,
     pub(super) hull: Option<Polygon>,
 }
 
@@ -31,6 +39,8 @@ impl Memory {
             presence: [0.0; SIDE * SIDE],
             probes: Probes::default(),
             hull: None,
+            held: None,
+            restlessness: FIRST_RESTLESS,
         }
     }
 
@@ -62,8 +72,13 @@ impl Memory {
 
     /// Blends this frame's evidence into the presence.
     #[inline(always)]
-    pub(super) fn remember(&mut self, cover: &Grid, is_first: bool) {
-        let gain = if is_first { FIRST_PRESENCE } else { PRESENCE_GAIN };
+    pub(super) fn remember(&mut self, cover: &Grid, predicted: Option<&Polygon>, hull: &Polygon) {
+        if let Some(predicted) = predicted {
+            let [from, to] =
+                [predicted, hull].map(|shape| Support::of_polygon(shape, &self.window));
+            self.restlessness += RESTLESS_GAIN * (from.typical_difference(&to) - self.restlessness);
+        }
+        let gain = if predicted.is_none() { FIRST_PRESENCE } else { PRESENCE_GAIN };
         for (presence, cover) in self.presence.iter_mut().zip(cover) {
             let is_held = (cover * FULL_COVER.recip()).min(1.0);
             // The floor keeps fading values out of the slow subnormal range.

@@ -52,6 +52,13 @@ impl Support {
         }))
     }
 
+    /// The median over the directions, which a blob or two does not move.
+    pub fn typical_difference(&self, other: &Self) -> f32 {
+        let mut differences: [f32; DIRECTIONS] =
+            std::array::from_fn(|k| (self.0[k] - other.0[k]).abs());
+        *differences.select_nth_unstable_by(DIRECTIONS / 2, f32::total_cmp).1
+    }
+
     /// Sets each cell to about its signed distance from the shape.
     #[inline(always)]
     pub fn write_distance(&self, grid: &mut Grid) {

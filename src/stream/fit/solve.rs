@@ -11,27 +11,28 @@ use crate::stream::tracking::Group;
 
 // Lengths are in cells.
 
-const ITERATIONS: f32 = 8.0;
-const AREA_WEIGHT: f32 = 0.014;
+const ITERATIONS: f32 = 6.0;
+const AREA_WEIGHT: f32 = 0.018;
 const CONVEX_REACH: f32 = 2.0;
-const PROXIMITY_PENALTY: f32 = 0.1;
-const GRADIENT_PENALTY: f32 = 1.0;
-const CONVEXITY_PENALTY: f32 = 4.0;
+const PROXIMITY_PENALTY: f32 = 0.12;
+const GRADIENT_PENALTY: f32 = 0.5;
+const CONVEXITY_PENALTY: f32 = 1.5;
 const SOFTNESS: f32 = 2.0;
-const TOLERANCE: f32 = 0.005;
+const TOLERANCE: f32 = 0.03;
 /// λ acts explicitly, so beyond this it would make φ overshoot.
-const LARGEST_OUTLIER_WEIGHT: f32 = 8.0;
+const LARGEST_OUTLIER_WEIGHT: f32 = 4.0;
 /// The share of the mass that lies beyond each side of a cold start's shape.
 const INITIAL_PERCENTILE: f32 = 0.05;
 /// Among strays, new evidence has half its weight this far outside the predicted hull.
-const NEW_REACH: f32 = 0.5;
+const NEW_REACH: f32 = 0.2;
 /// Where nothing is stray, it has this far.
 const TRUSTED_REACH: f32 = 4.0;
 /// Evidence that has stayed in place has this far.
-const STEADY_REACH: f32 = 24.0;
+const STEADY_REACH: f32 = 1000.0;
 const WRAP_LEVEL: f32 = 1.0;
-const NEW_WEIGHT: f32 = 0.5;
-const SHARE_SCALE: f32 = 0.5;
+const SATURATION: f32 = 0.4;
+const NEW_WEIGHT: f32 = 0.12;
+const SHARE_SCALE: f32 = 1.0;
 
 pub struct Solver {
     admm: Admm,
@@ -62,8 +63,12 @@ impl Solver {
         trust: f32,
     ) -> u32 {
         let (settings, pieces) = (context.settings, &context.evidence.pieces);
-        let runs = group.members.iter().flat_map(|member| pieces.runs(member.piece));
+        let runs = group
+            .members
+            .iter()
+            .flat_map(|member| pieces.runs(member.piece).map(|runs| (runs, member.weight)));
         memory.window.cover(runs, &mut self.cover);
+        self.cover.iter_mut().for_each(|cover| *cover = (*cover / SATURATION).min(1.0));
         match predicted {
             Some(predicted) => self.weigh(memory, predicted, trust),
             None => self.mass = self.cover,

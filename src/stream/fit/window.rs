@@ -7,11 +7,11 @@ use crate::geometry::{Rect, Span};
 /// Cells along each side of the grid.
 pub const SIDE: usize = 32;
 /// Cells that a new window gives the object. The rest is margin, as the grid is periodic.
-const OBJECT_CELLS: f32 = 20.0;
+const OBJECT_CELLS: f32 = 22.0;
 /// A window is kept while the object stays this many cells from its edge,
-const LEAST_MARGIN: f32 = 4.0;
+const LEAST_MARGIN: f32 = 3.0;
 /// and still spans this many.
-const FEWEST_CELLS: f32 = 16.0;
+const FEWEST_CELLS: f32 = 18.0;
 
 /// One value per cell, row by row.
 pub type Grid = [f32; SIDE * SIDE];
@@ -92,18 +92,19 @@ impl Window {
 
     /// Sets `grid` to the share of each cell that `runs` cover. The outermost cells stay empty.
     #[inline(always)]
-    pub fn cover<'a>(&self, runs: impl Iterator<Item = &'a [Span]>, grid: &mut Grid) {
+    pub fn cover<'a>(&self, runs: impl Iterator<Item = (&'a [Span], f32)>, grid: &mut Grid) {
         // Each run adds a step up and a step down. Columns come first, so that the running sums
         // of all rows advance together.
         let mut steps = [[0.0_f32; SIDE]; SIDE + 1];
         let [per_column, per_row] = self.cell.map(f32::recip);
-        for runs in runs {
+        for (runs, weight) in runs {
+            let height = weight * per_row;
             for run in runs {
                 let row = ((run.y as f32 + 0.5 - self.origin[1]) * per_row) as i32;
                 if !(1..SIDE as i32 - 1).contains(&row) {
                     continue;
                 }
-                for (x, height) in [(run.start, per_row), (run.end, -per_row)] {
+                for (x, height) in [(run.start, height), (run.end, -height)] {
                     let at =
                         ((x as f32 - self.origin[0]) * per_column).clamp(1.0, SIDE as f32 - 1.0);
                     let column = at as i32;

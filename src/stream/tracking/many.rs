@@ -19,6 +19,18 @@ const OWNED_SHARE: f32 = 0.5;
 /// A track seen this often is an object in its own right, and not a fragment of its neighbour.
 const ESTABLISHED: f32 = 4.0;
 
+const GROWING_RATE: f32 = 2.0;
+const PEER_SHARE: f32 = 0.2;
+const REGAINED: f32 = 1.1;
+const RAGGED_KEEP: f32 = 0.5;
+const KEEP_TRUST: f32 = 0.5;
+const START_SHARE: f32 = 0.25;
+const OWN_MASS: f32 = 0.25;
+const CRUMB_MASS: f32 = 4.0;
+const INNER_SHARE: f32 = 0.25;
+const LIMB_GAP: f32 = 0.15;
+const LIMB_SHARE: f32 = 0.5;
+
 pub struct Grouping<'a> {
     pub pieces: &'a [Piece],
     pub tracks: &'a [Track],
@@ -53,11 +65,12 @@ impl Grouping<'_> {
             let best = joinable.min_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)));
             let joined = match best {
                 Some((other, ..)) => {
-                    let trusted = self.strays.trust(piece.mass as f32) > 0.5;
-                    if trusted || piece.mass as f32 >= self.least_mass {
-                        groups[other].grow(number, piece, trusted);
+                    let trusted = self.strays.trust(piece.bulk()) > 0.5;
+                    let weight = self.strays.weight(piece.bulk());
+                    if trusted || self.strays.rate(piece.bulk()) < GROWING_RATE {
+                        groups[other].grow(number, piece, trusted, weight);
                     } else {
-                        groups[other].propose(number);
+                        groups[other].propose(number, weight);
                     }
                     other
                 }
@@ -81,7 +94,7 @@ impl Grouping<'_> {
     /// An object may be in pieces that are each too light, so a group starts from less.
     fn can_start(&self, piece: &Piece, owner: Option<usize>) -> bool {
         let may_grow = owner.is_some() || self.is_ragged || self.max_gap.is_some();
-        piece.mass as f32 >= self.least_mass * if may_grow { 0.25 } else { 1.0 }
+        piece.mass as f32 >= self.least_mass * if may_grow { START_SHARE } else { 1.0 }
     }
 
     fn owner(&self, shape: Octagon) -> Option<usize> {
@@ -105,17 +118,36 @@ impl Grouping<'_> {
         let is_other_object = owner != host
             && owner.is_some_and(|owner| {
                 let track = &self.tracks[owner];
-                track.sightings as f32 >= ESTABLISHED && piece.mass as f32 > 0.25 * track.mass
+                let is_established = track.apart as f32 >= ESTABLISHED
+                    && piece.mass as f32 >= PEER_SHARE * group.mass as f32
+                    || !self.is_ragged;
+                is_established && piece.mass as f32 > OWN_MASS * track.mass
             });
-        let is_crumb = (piece.mass as f32) < self.least_mass.max(CRUMB_SHARE * group.mass as f32);
+        let is_crumb = {
+            let share = piece.mass as f32 / group.mass as f32;
+            share < CRUMB_SHARE
+                || (piece.mass as f32) < CRUMB_MASS * self.least_mass && share < 0.5
+                || share < INNER_SHARE && piece.shape.share_within(group.shape) > 0.8
+        };
         if is_other_object {
             None
         } else if self.max_gap.is_some() {
             self.max_gap
-        } else if owner.is_some() && owner == host {
-            Some(self.occlusion_gap(group.shape, host))
+        } else if host.is_some_and(|host| {
+            owner.map_or_else(
+                || (group.mass + piece.mass) as f32 <= REGAINED * self.tracks[host].usual_mass,
+                |owner| owner == host,
+            )
+        }) {
+            let trust = self.strays.trust(piece.bulk());
+            let least = if self.is_ragged { RAGGED_KEEP } else { 1.0 };
+            Some(
+                self.occlusion_gap(group.shape, host)
+                    * (least + (1.0 - least) * trust * KEEP_TRUST).min(1.0),
+            )
         } else if self.is_ragged {
-            Some(RAGGED_GAP * group.shape.size())
+            let share = piece.mass as f32 / group.mass as f32;
+            Some((RAGGED_GAP + LIMB_GAP * (1.0 - share / LIMB_SHARE).max(0.0)) * group.shape.size())
         } else {
             is_crumb.then(|| CRUMB_GAP * group.shape.size())
         }

@@ -4,11 +4,13 @@
 //! is taken at its word, so a clean mask comes out exact.
 
 /// Frames over which the rates are averaged.
-const MEMORY: f32 = 24.0;
+const MEMORY: f32 = 40.0;
 /// Strays down to this share of a piece's mass count as being of its size.
 const SIMILAR_MASS: f32 = 0.5;
 /// At this many similar strays per frame, trust has fallen to a half.
 const DOUBTFUL_RATE: f32 = 0.1;
+/// At this many, a piece has half its weight in the model.
+const COMMON_RATE: f32 = 10.0;
 /// Two bins per doubling of mass.
 const BINS: usize = 64;
 
@@ -33,8 +35,8 @@ fn bin(mass: f32) -> usize {
 
 impl Strays {
     /// Counts towards the rates from the next [`close_frame`](Self::close_frame) on.
-    pub fn note(&mut self, mass: u32) {
-        self.pending[bin(mass as f32)] += 1;
+    pub fn note(&mut self, mass: f32) {
+        self.pending[bin(mass)] += 1;
     }
 
     pub fn close_frame(&mut self) {
@@ -53,6 +55,11 @@ impl Strays {
     /// Strays per frame that are about this large or larger. A single one proves nothing.
     pub fn rate(&self, mass: f32) -> f32 {
         (self.at_least[bin(mass * SIMILAR_MASS)] - 1.0).max(0.0) / self.frames.max(1.0)
+    }
+
+    /// How much a piece of this size counts as evidence, from 0 to 1.
+    pub fn weight(&self, mass: f32) -> f32 {
+        COMMON_RATE / (COMMON_RATE + self.rate(mass))
     }
 
     /// From 1, where no stray is this large, down to 0.

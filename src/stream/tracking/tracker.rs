@@ -21,11 +21,20 @@ const MERGED_SHARE: f32 = 0.6;
 /// A merged object outlasts a lost one by this factor, as it is known to be there.
 const MERGED_PATIENCE: u32 = 4;
 
+const CLEAR_GAP: f32 = 0.4;
+const BIRTH_SIMILAR: f32 = 0.4;
+const BIRTH_RATE: f32 = 0.1;
+const RAGGED_BULK: f32 = 3.0;
+const RAGGED_RATE: f32 = 0.3;
+const NO_DOUBT: f32 = 0.3;
+
 /// What the tracker needs to know of a frame.
 pub struct Scene<'a> {
     pub pieces: &'a [Piece],
     pub frame: Rect,
     pub pts: Option<f64>,
+    /// Lighter pieces are what noise leaves behind.
+    pub speck_mass: f32,
     /// The least mass of an object.
     pub least_mass: f32,
     /// Whether objects may be expected to come in fragments.
@@ -64,18 +73,21 @@ impl Tracker {
         self.tracks.iter_mut().for_each(|track| track.advance(frames));
 
         let takes_all = settings.model == Model::Exact || settings.solver == Solver::Full;
-        self.sort_pieces(scene.pieces, takes_all, settings.objects);
+        self.sort_pieces(scene, takes_all, settings.objects);
         match settings.objects {
             Objects::Many => self.update_many(scene, settings, takes_all),
             Objects::One | Objects::Labels => self.update_singles(scene, settings, takes_all),
         }
     }
 
-    fn sort_pieces(&mut self, pieces: &[Piece], takes_all: bool, objects: Objects) {
+    fn sort_pieces(&mut self, scene: &Scene, takes_all: bool, objects: Objects) {
+        let pieces = scene.pieces;
         let largest_first = |&index: &usize| (Reverse(pieces[index].mass), index);
         self.order.clear();
-        self.order.extend(0..pieces.len());
-        if pieces.len() > MOST_PIECES && (objects == Objects::Many || !takes_all) {
+        self.order.extend(
+            (0..pieces.len()).filter(|&index| pieces[index].mass as f32 >= scene.speck_mass),
+        );
+        if self.order.len() > MOST_PIECES && (objects == Objects::Many || !takes_all) {
             self.order.select_nth_unstable_by_key(MOST_PIECES, largest_first);
             self.order.truncate(MOST_PIECES);
         }
@@ -146,12 +158,22 @@ impl Tracker {
         let groups = self.group(scene, settings, takes_all);
         let assigned = matching::assign(&groups, &self.tracks, &self.track_index);
         let known = self.tracks.len();
-        for (group, number) in groups.into_iter().zip(assigned) {
+        let apart: Vec<bool> = (groups.iter())
+            .map(|group| {
+                !self.is_ragged(scene)
+                    || groups
+                        .iter()
+                        .take_while(|other| !std::ptr::eq(*other, group))
+                        .all(|other| other.shape.gap(group.shape) > CLEAR_GAP * other.shape.size())
+            })
+            .collect();
+        for ((group, number), is_apart) in groups.into_iter().zip(assigned).zip(apart) {
             let number = number.unwrap_or_else(|| {
                 self.tracks.push(Track::new(&group));
                 self.tracks.len() - 1
             });
             self.tracks[number].sight(&group);
+            self.tracks[number].apart += u32::from(is_apart);
             self.tracks[number].group = Some(group);
         }
         self.find_merged(known);
@@ -159,15 +181,15 @@ impl Tracker {
         for track in &mut self.tracks {
             let has_just_gone = track.group.is_none() && track.missed == 1 && track.hidden == 0;
             if has_just_gone && (track.id.is_none() || track.sightings == 1) && !takes_all {
-                self.strays.note(track.mass as u32);
+                self.strays.note(track.bulk);
             }
         }
         self.strays.close_frame();
         for track in &mut self.tracks {
             let Some(group) = track.group.take() else { continue };
-            let doubt = -self.strays.trust(group.mass as f32).ln();
+            let doubt = (1.0 + self.strays.rate(group.bulk * BIRTH_SIMILAR) / BIRTH_RATE).ln();
             let discount = if track.id.is_some() { REPORTED_DISCOUNT } else { 1.0 };
-            if doubt < 0.3 || track.support >= SUPPORT_PER_DOUBT * doubt * discount {
+            if doubt < NO_DOUBT || track.credit() >= SUPPORT_PER_DOUBT * doubt * discount {
                 track.id.get_or_insert_with(|| {
                     self.last_id += 1;
                     self.last_id
@@ -180,8 +202,13 @@ impl Tracker {
         }
     }
 
+    fn is_ragged(&self, scene: &Scene) -> bool {
+        scene.is_ragged || self.strays.rate(RAGGED_BULK * scene.least_mass) > RAGGED_RATE
+    }
+
     fn group(&mut self, scene: &Scene, settings: &Settings, takes_all: bool) -> Vec<Group> {
-        let Scene { pieces, frame, least_mass, is_ragged, .. } = *scene;
+        let Scene { pieces, frame, least_mass, .. } = *scene;
+        let is_ragged = self.is_ragged(scene);
         let (mut groups, left_over) = if settings.solver == Solver::Full {
             // The model has already said what is one object.
             (self.order.iter().map(|&index| Group::seeded(index, &pieces[index])).collect(), vec![])
@@ -203,11 +230,12 @@ impl Tracker {
             group.mass as f32 >= least_mass && group.shape.bounds().area() >= least_area
         };
         if !takes_all {
-            let too_small = groups.iter().filter(|group| !is_object(group)).map(|group| group.mass);
-            let masses = too_small.chain(left_over.iter().map(|&index| pieces[index].mass));
-            masses
-                .filter(|&mass| (mass as f32) < least_mass)
-                .for_each(|mass| self.strays.note(mass));
+            let too_small = groups.iter().filter(|group| !is_object(group)).map(|group| group.bulk);
+            let left_over = left_over
+                .iter()
+                .map(|&index| &pieces[index])
+                .filter(|piece| (piece.mass as f32) < least_mass);
+            too_small.chain(left_over.map(Piece::bulk)).for_each(|bulk| self.strays.note(bulk));
         }
         groups.retain(is_object);
         self.has_overflowed |= groups.len() > MAX_OBJECTS;

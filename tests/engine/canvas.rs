@@ -1,0 +1,130 @@
+//! Draws masks and runs them through an engine.
+
+use gstrobusthull::{Engine, Frame, FrameHulls, Object, Polygon, Settings};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+#[derive(Clone)]
+pub struct Canvas {
+    pub width: i32,
+    pub height: i32,
+    pub pixels: Vec<u8>,
+}
+
+pub fn random(seed: impl TryInto<u64>) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed.try_into().ok().unwrap())
+}
+
+impl Canvas {
+    pub fn new(width: i32, height: i32) -> Self {
+        Self { width, height, pixels: vec![0; (width * height) as usize] }
+    }
+
+    pub fn paint(mut self, value: u8, mut covers: impl FnMut(i32, i32) -> bool) -> Self {
+        for (index, pixel) in (0..).zip(&mut self.pixels) {
+            if covers(index % self.width, index / self.width) {
+                *pixel = value;
+            }
+        }
+        self
+    }
+
+    pub fn fill(self, value: u8, [left, top, width, height]: [i32; 4]) -> Self {
+        self.paint(value, |x, y| {
+            (left..left + width).contains(&x) && (top..top + height).contains(&y)
+        })
+    }
+
+    pub fn block(self, bbox: [i32; 4]) -> Self {
+        self.fill(255, bbox)
+    }
+
+    pub fn disc(self, cx: i32, cy: i32, radius: i32) -> Self {
+        self.paint(255, |x, y| (x - cx).pow(2) + (y - cy).pow(2) <= radius * radius)
+    }
+
+    /// A body with a head and two thin legs, about 110×90.
+    pub fn animal(self, x: i32, y: i32) -> Self {
+        let legs = self.block([x + 5, y + 50, 6, 40]).block([x + 65, y + 50, 6, 40]);
+        legs.block([x, y + 20, 80, 35]).disc(x + 90, y + 18, 17)
+    }
+
+    pub fn speckle(self, rate: f64, seed: i32) -> Self {
+        let mut random = random(seed);
+        self.paint(255, |_, _| random.random_bool(rate))
+    }
+
+    /// Keeps only this share of the set pixels.
+    pub fn thin_out(self, share: f64, seed: i32) -> Self {
+        let mut random = random(seed + 1000);
+        self.paint(0, |_, _| !random.random_bool(share))
+    }
+
+    pub fn stray_blobs(self, count: usize, seed: i32) -> Self {
+        let mut random = random(seed + 2000);
+        (0..count).fold(self, |canvas, _| {
+            let (x, y) =
+                (random.random_range(0..canvas.width), random.random_range(0..canvas.height));
+            canvas.disc(x, y, random.random_range(4..11))
+        })
+    }
+
+    /// The plain hull of every set pixel.
+    pub fn hull(&self) -> Polygon {
+        let set = (0..).zip(&self.pixels).filter(|(_, pixel)| **pixel > 0);
+        let pixels = set.map(|(index, _)| (index % self.width, index / self.width));
+        Polygon::around(pixels.flat_map(|(x, y)| [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]))
+            .unwrap()
+    }
+
+    pub fn count(&self) -> u64 {
+        self.pixels.iter().filter(|&&pixel| pixel > 0).count() as u64
+    }
+
+    pub fn frame(&self) -> Frame<'_> {
+        Frame::gray8(&self.pixels, self.width as u32, self.height as u32).unwrap()
+    }
+}
+
+/// Settings from `name=value` words, as a user gives them.
+pub fn settings(words: &str) -> Settings {
+    let mut settings = Settings::default();
+    for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
+        let all = gstrobusthull::internal::stream::settings::all();
+        let setting = all.iter().find(|setting| setting.name() == name).unwrap();
+        setting.set(&mut settings, setting.parse(value).unwrap()).unwrap();
+    }
+    settings
+}
+
+pub fn engine(words: &str) -> Engine {
+    Engine::new(settings(words)).unwrap()
+}
+
+pub fn run(words: &str, frames: impl IntoIterator<Item = Canvas>) -> Vec<FrameHulls> {
+    let mut engine = engine(words);
+    frames.into_iter().map(|canvas| engine.process(&canvas.frame()).unwrap()).collect()
+}
+
+pub fn objects(words: &str, canvas: Canvas) -> Vec<Object> {
+    run(words, [canvas]).remove(0).objects
+}
+
+#[track_caller]
+pub fn only(hulls: &FrameHulls) -> &Object {
+    assert_eq!(hulls.objects.len(), 1, "frame {}: {:?}", hulls.frame, boxes(&hulls.objects));
+    &hulls.objects[0]
+}
+
+pub fn boxes(objects: &[Object]) -> Vec<[i32; 4]> {
+    objects.iter().map(|object| object.bbox).collect()
+}
+
+/// The mean IoU of each frame's best hull with its truth.
+pub fn mean_iou(found: &[FrameHulls], truth: impl Fn(i32) -> Canvas) -> f64 {
+    let best = |hulls: &FrameHulls| {
+        let truth = truth(hulls.frame as i32).hull();
+        hulls.objects.iter().map(|object| object.polygon.iou(&truth)).fold(0.0, f64::max)
+    };
+    found.iter().map(best).sum::<f64>() / found.len() as f64
+}

@@ -1,0 +1,9 @@
+//! The engine, through its public interface, on masks drawn here.
+
+mod canvas;
+mod limits;
+mod noise;
+mod reading;
+mod settings;
+mod shapes;
+mod tracks;

@@ -1,0 +1,142 @@
+//! Ids and hulls over time.
+
+use gstrobusthull::FrameHulls;
+
+use crate::canvas::*;
+
+fn blank() -> Canvas {
+    Canvas::new(400, 200)
+}
+
+/// Runs a scene clean, and again with speckle.
+fn clean_and_noisy(
+    words: &str,
+    frames: i32,
+    scene: impl Fn(i32) -> Canvas,
+) -> [Vec<FrameHulls>; 2] {
+    [0.0, 0.02].map(|rate| run(words, (0..frames).map(|t| scene(t).speckle(rate, t))))
+}
+
+fn id_at(hulls: &FrameHulls, x: i32, y: i32) -> Option<u64> {
+    let covers = |[left, top, width, height]: [i32; 4]| {
+        (left..left + width).contains(&x) && (top..top + height).contains(&y)
+    };
+    hulls.objects.iter().find(|object| covers(object.bbox)).map(|object| object.id)
+}
+
+#[test]
+fn an_id_outlasts_five_missing_frames() {
+    let scene =
+        |t| if (10..15).contains(&t) { blank() } else { blank().disc(30 + 12 * t, 100, 15) };
+    for found in clean_and_noisy("", 20, scene) {
+        assert!(found[10..15].iter().all(|hulls| hulls.objects.is_empty()));
+        assert_eq!((only(&found[15]).id, only(&found[15]).age), (1, 15));
+    }
+}
+
+#[test]
+fn an_object_keeps_one_hull_and_its_id_behind_a_post() {
+    for (post, speed) in [(5, 2), (12, 3), (20, 5)] {
+        let scene = |t| blank().block([80 + speed * t, 60, 70, 60]).fill(0, [180, 0, post, 200]);
+        for found in clean_and_noisy("", 140 / speed, scene) {
+            assert!(found.iter().all(|hulls| only(hulls).id == 1));
+        }
+    }
+}
+
+#[test]
+fn ids_hold_when_two_objects_cross() {
+    for (speed, offset, radius) in [(6, 0, 20), (2, 10, 20), (10, 25, 20), (4, 0, 12), (1, 5, 20)] {
+        let frames = 200 / speed;
+        let scene =
+            |t| blank().disc(100 + speed * t, 90, 20).disc(300 - speed * t, 90 + offset, radius);
+        for found in clean_and_noisy("", frames + 1, scene) {
+            let (first, last) = (&found[0], &found[frames as usize]);
+            assert_eq!(last.objects.len(), 2);
+            assert_eq!(id_at(last, 300, 90), id_at(first, 100, 90), "at speed {speed}");
+            assert_eq!(
+                id_at(last, 100, 90 + offset),
+                id_at(first, 300, 90 + offset),
+                "at speed {speed}"
+            );
+            assert!(found.iter().flat_map(|hulls| &hulls.objects).all(|object| object.id <= 2));
+        }
+    }
+}
+
+#[test]
+fn a_jump_is_recovered_within_three_frames() {
+    let truth = |t| if t < 12 { blank().animal(10 + t, 20) } else { blank().animal(250 + t, 100) };
+    for (mode, blobs) in
+        [("objects=many", 0), ("objects=one", 0), ("objects=many", 5), ("objects=one", 5)]
+    {
+        for found in clean_and_noisy(mode, 20, |t| truth(t).stray_blobs(blobs, t)) {
+            assert!(found[14..].iter().all(|hulls| hulls.objects.len() == 1));
+            let iou = mean_iou(&found[14..15], truth);
+            assert!(iou > 0.85, "{mode} with {blobs} blobs: {iou}");
+        }
+    }
+}
+
+#[test]
+fn a_cut_to_another_shape_in_the_same_place_is_recovered_within_three_frames() {
+    let truth = |t| if t < 12 { blank().disc(200, 100, 25) } else { blank().animal(140, 50) };
+    for mode in ["objects=many", "objects=one"] {
+        let found = run(mode, (0..15).map(|t| truth(t).stray_blobs(4, t)));
+        let iou = mean_iou(&found[14..], truth);
+        assert!(iou > 0.85, "{mode}: {iou}");
+    }
+}
+
+#[test]
+fn a_still_hull_does_not_shimmer() {
+    let disc = || blank().disc(200, 100, 50);
+    let speckled = |t| disc().thin_out(0.8, t).speckle(0.05, t);
+    let frayed = |t| disc().thin_out(0.5, t).disc(200, 100, 48);
+    for found in [run("", (0..30).map(speckled)), run("", (0..30).map(frayed))] {
+        let changes =
+            found.windows(2).filter(|pair| only(&pair[0]).polygon != only(&pair[1]).polygon);
+        assert!(changes.count() <= 2);
+        assert!(mean_iou(&found, |_| disc()) > 0.96);
+    }
+}
+
+#[test]
+fn a_fast_hull_does_not_lag() {
+    // It speeds up until it moves more than its own width in a frame, then turns round at once.
+    let lefts = [0, 10, 30, 60, 100, 145, 190, 235, 280, 325, 280, 235, 190];
+    for mode in ["objects=many", "objects=one"] {
+        for found in clean_and_noisy(mode, 13, |t| blank().block([lefts[t as usize], 80, 40, 40])) {
+            for (hulls, left) in found.iter().zip(lefts) {
+                let object = only(hulls);
+                assert!((object.bbox[0] - left).abs() <= 2 && (object.bbox[2] - 40).abs() <= 3);
+                assert_eq!(object.id, 1, "frame {}", hulls.frame);
+            }
+        }
+    }
+}
+
+#[test]
+fn timestamps_carry_tracks_over_dropped_frames() {
+    let mut engine = engine("");
+    for t in [0, 1, 2, 3, 4, 10, 11] {
+        // After the gap, the second object is where the first would be without it.
+        let canvas = blank().disc(150 + 12 * t, 100, 10).disc(90 + 12 * t, 100, 10);
+        let hulls = engine.process(&canvas.frame().with_pts(Some(f64::from(t) / 25.0))).unwrap();
+        assert_eq!([90, 150].map(|x| id_at(&hulls, x + 12 * t, 100)), [Some(1), Some(2)]);
+    }
+}
+
+#[test]
+fn a_new_size_or_a_reset_starts_new_tracks() {
+    let mut engine = engine("");
+    let mut next = |canvas: Canvas, resets: bool| {
+        if resets {
+            engine.reset();
+        }
+        let hulls = engine.process(&canvas.disc(50, 50, 20).frame()).unwrap();
+        (hulls.frame, only(&hulls).id, only(&hulls).age)
+    };
+    assert_eq!([next(blank(), false), next(blank(), false)], [(0, 1, 0), (1, 1, 1)]);
+    assert_eq!([next(blank(), true), next(Canvas::new(90, 90), false)], [(2, 2, 0), (3, 3, 0)]);
+}
