@@ -1,7 +1,7 @@
 //! Exact convex hulls by the monotone chain.
 
 use super::polygon::turn;
-use super::{Point, Polygon};
+use super::{Point, Polygon, Span};
 
 /// The hull from its right side's candidates going down and its left side's going up.
 /// Each sequence must end where the other begins.
@@ -37,21 +37,27 @@ pub struct RowExtents {
 }
 
 impl RowExtents {
-    /// Starts a shape within the rows `top..bottom`.
-    pub fn reset(&mut self, top: i32, bottom: i32) {
+    /// Takes on the shape of `spans`, which may come in any order.
+    #[inline(always)]
+    pub fn fit(&mut self, spans: impl Iterator<Item = Span> + Clone) -> &Self {
+        let (top, bottom) = spans.clone().fold((i32::MAX, i32::MIN), |(top, bottom), span| {
+            (top.min(span.y), bottom.max(span.y))
+        });
         self.top = top;
         self.lines.clear();
-        self.lines.resize((bottom - top + 1).max(0) as usize, [i32::MAX, i32::MIN]);
-    }
-
-    /// Adds the pixels `start..end` of row `y`.
-    #[inline]
-    pub fn add(&mut self, y: i32, start: i32, end: i32) {
-        let row = (y - self.top) as usize;
-        for [left, right] in &mut self.lines[row..row + 2] {
-            *left = start.min(*left);
-            *right = end.max(*right);
+        if top <= bottom {
+            self.lines.resize((bottom - top + 2) as usize, [i32::MAX, i32::MIN]);
         }
+        for Span { y, start, end } in spans {
+            let [left, right] = &mut self.lines[(y - top) as usize];
+            (*left, *right) = (start.min(*left), end.max(*right));
+        }
+        // A pixel reaches down to the next line.
+        for line in (1..self.lines.len()).rev() {
+            let (above, own) = (self.lines[line - 1], self.lines[line]);
+            self.lines[line] = [above[0].min(own[0]), above[1].max(own[1])];
+        }
+        self
     }
 
     /// How often a side turns back, per row. A smooth shape's sides do so a few times in all.
@@ -69,7 +75,7 @@ impl RowExtents {
         reversals.saturating_sub(4) as f32 / (2 * self.lines.len()) as f32
     }
 
-    /// The hull of the pixels added, each a unit square.
+    /// The hull of the pixels, each a unit square.
     pub fn hull(&self) -> Option<Polygon> {
         let used = || {
             let lines = self.lines.iter().enumerate().filter(|(_, [left, right])| left < right);

@@ -29,8 +29,7 @@ proptest! {
     #[test]
     fn row_extents_give_the_hull_of_the_pixel_corners(pixels in points()) {
         let mut extents = RowExtents::default();
-        extents.reset(-10, 50);
-        pixels.iter().for_each(|&[x, y]| extents.add(y, x, x + 1));
+        extents.fit(pixels.iter().map(|&[x, y]| Span { y, start: x, end: x + 1 }));
         let corners = pixels.iter().flat_map(|&[x, y]| [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]);
         prop_assert_eq!(extents.hull(), Polygon::around(corners));
     }

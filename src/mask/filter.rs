@@ -64,7 +64,7 @@ impl Filter {
 
 #[inline(always)]
 fn supported<const COUNT: u8>(near: Neighbourhood, bridges: u64) -> u64 {
-    near.centre & near.at_least::<COUNT>() & !(bridges & near.at_least::<5>() & near.between_arcs())
+    near.centre & near.at_least::<COUNT>() & !(bridges & near.at_least::<4>() & near.between_arcs())
 }
 
 /// Finds the pixels with `CORE` neighbours, then keeps those with `TOUCH` such pixels around them.

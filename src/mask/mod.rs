@@ -11,6 +11,7 @@ mod scatter;
 mod sets;
 mod stripe;
 mod tiles;
+mod waist;
 
 pub use bits::BitMask;
 pub(crate) use bits::STRIPE_ROWS;

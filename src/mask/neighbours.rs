@@ -27,7 +27,6 @@ impl Neighbourhood {
             2 => four_or_more | twos,
             3 => four_or_more | twos & ones,
             4 => four_or_more,
-            5 => eight | four_or_more & (twos | ones),
             6 => eight | four_or_more & twos,
             _ => a & b & c & d & e & f & g & h,
         }

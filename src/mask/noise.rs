@@ -12,12 +12,17 @@ const LEAST_FILL: f32 = 0.35;
 /// Fewer points than this, beyond the noise, are not an object.
 const LEAST_POINTS: f32 = 20.0;
 
+/// Objects are porous with more pinholes than this per pixel.
+const POROUS_SHARE: f32 = 0.02;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Noise {
     /// The share of the frame that is set.
     pub set_share: f32,
     /// The chance that a background pixel is set.
     pub rate: f32,
+    /// Whether objects are riddled with holes, so that thin parts may have come off.
+    pub is_porous: bool,
     /// The chance that an object's pixel is set, unless objects are solid.
     pub scatter_density: Option<f32>,
 }
@@ -25,11 +30,14 @@ pub struct Noise {
 impl Noise {
     pub fn measure<'a>(tiles: impl Iterator<Item = &'a Tile> + Clone) -> Self {
         let rate = background_rate(tiles.clone());
-        let (set, pixels) =
-            tiles.clone().fold((0.0, 0.0), |sum, tile| (sum.0 + tile.set, sum.1 + tile.pixels));
+        let [pixels, set, pinholes] = tiles.clone().fold([0.0; 3], |sum, tile| {
+            [sum[0] + tile.pixels, sum[1] + tile.set, sum[2] + tile.pinholes]
+        });
+        let is_porous = pinholes > POROUS_SHARE * (set - rate * pixels).max(0.0) + 4.0;
         Self {
             set_share: set / f32::max(pixels, 1.0),
             rate,
+            is_porous,
             scatter_density: scatter_density(tiles, rate),
         }
     }

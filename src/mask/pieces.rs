@@ -6,7 +6,7 @@ use super::stripe::for_each_touching;
 use crate::geometry::{Octagon, Rect, Span};
 
 /// A piece up to this many times as long as it is thick has its full mass as its bulk.
-const ELONGATION: f32 = 3.0;
+const ELONGATION: f32 = 6.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
@@ -52,6 +52,8 @@ pub struct Pieces {
     pieces: Vec<Piece>,
     first_links: Vec<Option<u32>>,
     links: Vec<Link>,
+    /// The runs of pieces that were split, as if in a stripe after the last.
+    split: Stripe,
     sets: Sets,
 }
 
@@ -77,14 +79,32 @@ impl Pieces {
         let first = self.first_links[piece];
         std::iter::successors(first, |&link| self.links[link as usize].next).map(|link| {
             let Link { stripe, part, .. } = self.links[link as usize];
-            let stripe = &self.stripes[stripe as usize];
+            let stripe = self.stripes.get(stripe as usize).unwrap_or(&self.split);
             let (part, runs) = &stripe.parts[part as usize];
             (part, &stripe.runs[runs.start as usize..runs.end as usize])
         })
     }
 
+    /// Puts the first body in a piece's place, and appends the second.
+    pub(super) fn replace(&mut self, index: usize, bodies: [Vec<Span>; 2]) {
+        self.pieces.push(Piece::EMPTY);
+        self.first_links.push(None);
+        for (index, runs) in [index, self.pieces.len() - 1].into_iter().zip(bodies) {
+            let mut piece = Piece::EMPTY;
+            runs.iter().for_each(|&run| piece.absorb(&Piece::of_span(run, 0)));
+            let (stripe, part) = (self.stripes.len() as u32, self.split.parts.len() as u32);
+            let first = self.split.runs.len() as u32;
+            self.split.parts.push((piece, first..first + runs.len() as u32));
+            self.split.runs.extend(runs);
+            (self.pieces[index], self.first_links[index]) = (piece, Some(self.links.len() as u32));
+            self.links.push(Link { stripe, part, next: None });
+        }
+    }
+
     /// Joins the stripes' parts across the seams between them.
     pub fn stitch(&mut self) {
+        self.split.runs.clear();
+        self.split.parts.clear();
         self.links.clear();
         for (stripe, contents) in (0..).zip(&self.stripes) {
             let parts = 0..contents.parts.len() as u32;

@@ -8,7 +8,7 @@ use super::BitMask;
 use crate::geometry::Span;
 
 /// The window is as large as it takes to hold this many of an object's points.
-const POINTS_PER_WINDOW: f32 = 25.0;
+const POINTS_PER_WINDOW: f32 = 20.0;
 /// A point needs so many neighbours that noise alone has them less often than this.
 const FALSE_ALARM: f32 = 0.003;
 /// Points are grown by this many times their mean spacing, so that they join up.

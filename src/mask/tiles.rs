@@ -18,6 +18,8 @@ pub struct Tile {
     pub(super) room: f32,
     /// Set pixels with no set neighbour.
     pub(super) lone: f32,
+    /// Clear pixels with set ones beside, above and below them.
+    pub(super) pinholes: f32,
 }
 
 /// Replaces `tiles` with those of one stripe. It needs no other stripe's rows.
@@ -48,6 +50,7 @@ fn count_stripe<S: Simd>(simd: S, stripe: &[u64], width: u32, tiles: &mut Vec<Ti
                         paired: sum(1),
                         room: sum(2),
                         lone: sum(3),
+                        pinholes: sum(4),
                     });
                 }
             }
@@ -55,7 +58,7 @@ fn count_stripe<S: Simd>(simd: S, stripe: &[u64], width: u32, tiles: &mut Vec<Ti
     }
 }
 
-/// The four counts of a [`Tile`], for each half of four words.
+/// The counts of a [`Tile`], for each half of four words.
 #[inline(always)]
 fn count_columns<S: Simd>(
     simd: S,
@@ -63,23 +66,25 @@ fn count_columns<S: Simd>(
     stride: usize,
     first: usize,
     counted: [u64; 4],
-) -> [[u32; 8]; 4] {
+) -> [[u32; 8]; 5] {
     let counted = u64x4::from_slice(simd, &counted);
     let mut above = u64x4::from_slice(simd, &band[first..][..4]);
     let mut here = u64x4::from_slice(simd, &band[stride + first..][..4]);
     // Thirty rows of eight pixels fit in a byte.
-    let mut bytes = [u8x32::splat(simd, 0); 4];
+    let mut bytes = [u8x32::splat(simd, 0); 5];
     for row in band[2 * stride..].chunks_exact(stride) {
         let below = u64x4::from_slice(simd, &row[first..][..4]);
         let column = above | here | below;
         let room = !(above | below | column << 1 | column >> 1) & counted;
         let set = here & counted;
-        for (sum, bits) in bytes.iter_mut().zip([set, set & here << 1, room, room & here]) {
+        let pinholes = !here & above & below & here << 1 & here >> 1 & counted;
+        for (sum, bits) in bytes.iter_mut().zip([set, set & here << 1, room, room & here, pinholes])
+        {
             *sum += bits.bitcast::<u8x32<S>>().count_ones();
         }
         (above, here) = (here, below);
     }
-    let mut sums = [[0; 8]; 4];
+    let mut sums = [[0; 8]; 5];
     for (sum, bytes) in sums.iter_mut().zip(bytes) {
         let quads: fearless_simd::u32x8<S> = bytes.bitcast();
         let pairs = (quads & 0x00ff_00ff) + (quads >> 8 & 0x00ff_00ff);

@@ -74,6 +74,7 @@ impl Engine {
 
     /// Ends every track, as after a seek. Frame numbers and ids go on counting.
     pub fn reset(&mut self) {
+        self.evidence.reset();
         self.tracker.reset();
         self.whole = WholeFrames::default();
         self.hulls.clear();

@@ -1,5 +1,7 @@
 //! Turns a frame into connected pieces of evidence, choosing the filter from its noise.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use fearless_simd::Level;
 
 use super::pool::Pool;
@@ -9,24 +11,21 @@ use crate::mask::{
     count_runs, count_tiles, dilate,
 };
 
-/// Pieces with fewer pixels than this are specks.
-const SPECK_MASS: f32 = 12.0;
-/// More specks per pixel than this, after the filter for the measured rate, means that the noise
-/// comes in clumps, as it does from background subtraction.
+/// No lighter piece is an object, unless `min-area` says so.
+const LEAST_MASS: f32 = 12.0;
+/// More such pieces per pixel than this, beyond what the measured rate explains, means that the
+/// noise comes in clumps, as it does from background subtraction.
 const CLUMPED_SPECKS: f32 = 0.0002;
-/// So few specks prove nothing, however small the frame.
+/// So few prove nothing, however small the frame.
 const LEAST_SPECKS: f32 = 12.0;
+/// Clumps come and go, so their measure fades only by this factor per frame.
+const CLUMP_DECAY: f32 = 0.98;
+/// The least mass of an object among clumps.
+const CLUMP_MASS: f32 = 30.0;
 /// A filter that leaves more runs per pixel than this has failed, and the strongest takes over.
 const MOST_RUNS: f32 = 0.1;
-/// The least mass of an object among clumps of noise.
-const CLUMP_MASS: f32 = 60.0;
 /// The least number of points in an object that is a scatter.
 const SCATTER_POINTS: f32 = 10.0;
-
-const CLUMP_CAP: f32 = 2.0;
-const CLUMP_FILTER: f32 = 1.0;
-const SPECK_BASE: f32 = 5.0;
-const SPECK_SLOPE: f32 = 100.0;
 
 #[derive(Default)]
 pub struct Evidence {
@@ -46,6 +45,7 @@ pub struct Evidence {
     pub least_mass: f32,
     /// How far the points were grown, when objects are a scatter.
     pub growth: u32,
+    /// Above 1 if recent frames had more specks than their noise rate explains.
     clumps: f32,
     tiles: Vec<Vec<Tile>>,
     scratch: Vec<BitMask>,
@@ -89,35 +89,34 @@ impl Evidence {
             return self.filter(Filter::None, false, labels, false, pool).map(drop);
         }
 
-        // The largest specks that independent noise leaves behind, by simulation.
-        self.least_mass = SPECK_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
+        // The sizes that independent noise of this rate commonly, and at most, leaves behind.
         let mildest = Filter::for_rate(rate);
-        if mildest > Filter::None {
-            self.speck_mass = SPECK_BASE + SPECK_SLOPE * rate;
-        }
-        let cut_bridges = settings.objects == Objects::Many;
+        self.speck_mass = if mildest == Filter::None { 0.0 } else { 4.0 + 100.0 * rate };
+        self.least_mass = LEAST_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
+        let cut_bridges = settings.objects == Objects::Many && !self.noise.is_porous;
         if !self.filter(mildest, cut_bridges, labels, true, pool)? {
             return self.filter(Filter::Solid, false, labels, false, pool).map(drop);
         }
-        let specks = self.pieces.all().iter().filter(|piece| (piece.mass as f32) < SPECK_MASS);
-        let pixels = self.mask.bounds().area() as f32;
-        let excess =
-            specks.count() as f32 / (LEAST_SPECKS + (CLUMPED_SPECKS + rate / 100.0) * pixels);
-        self.clumps = excess.min(CLUMP_CAP).max(self.clumps * 0.98);
-        if self.clumps > 1.0 {
-            (self.is_clumped, self.least_mass) = (true, self.least_mass.max(CLUMP_MASS));
-            let f = match CLUMP_FILTER as u32 {
-                0 => Filter::Lines,
-                1 => Filter::Corners,
-                2 => Filter::Majority,
-                3 => Filter::Thick,
-                _ => Filter::Solid,
-            };
-            if mildest < f {
-                self.filter(f, false, labels, false, pool)?;
-            }
+        self.measure_clumps();
+        if self.is_clumped && mildest < Filter::Corners {
+            self.filter(Filter::Corners, false, labels, false, pool)?;
         }
         Ok(())
+    }
+
+    /// Forgets what earlier frames showed.
+    pub fn reset(&mut self) {
+        self.clumps = 0.0;
+    }
+
+    fn measure_clumps(&mut self) {
+        let specks = self.pieces.all().iter().filter(|piece| (piece.mass as f32) < LEAST_MASS);
+        let per_pixel = CLUMPED_SPECKS + self.noise.rate / 100.0;
+        let explained = LEAST_SPECKS + per_pixel * self.mask.bounds().area() as f32;
+        self.clumps = (specks.count() as f32 / explained).min(2.0).max(self.clumps * CLUMP_DECAY);
+        if self.clumps > 1.0 {
+            (self.is_clumped, self.least_mass) = (true, self.least_mass.max(CLUMP_MASS));
+        }
     }
 
     /// The pixels that a hull may rest on, if they are not the pieces' own.
@@ -136,13 +135,13 @@ impl Evidence {
     ) -> Result<bool, Error> {
         let (level, mask) = (Level::new(), &self.mask);
         let most_runs = (MOST_RUNS * mask.bounds().area() as f32).max(50_000.0) as u32;
-        let runs = std::sync::atomic::AtomicU32::new(0);
+        let runs = AtomicU32::new(0);
         let stripes = self.kept.stripes_mut().zip(&mut self.pieces.stripes);
         pool.for_each_with(&mut self.scratch, stripes, |scratch, ((rows, words), stripe)| {
             filter.run(level, mask, rows.clone(), cut_bridges, scratch, words);
             if may_give_up {
                 let own = count_runs(level, words);
-                if runs.fetch_add(own, std::sync::atomic::Ordering::Relaxed) + own > most_runs {
+                if runs.fetch_add(own, Ordering::Relaxed) + own > most_runs {
                     return;
                 }
             }

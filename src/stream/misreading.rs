@@ -8,6 +8,10 @@ use crate::mask::{Channel, Frame, Reading};
 const MOSTLY_SET: f32 = 0.67;
 /// Lossy video leaves this much ripple on a blank picture whose black is not 0.
 const RIPPLE: u16 = 8;
+/// Background subtraction marks shadows with this value, and may see one before any object,
+const SHADOW: u16 = 127;
+/// so it draws no warning in this many frames.
+const SHADOW_PATIENCE: usize = 20;
 /// After the first frame, each one has every so many rows looked at.
 const ROW_STEP: usize = 61;
 
@@ -47,7 +51,8 @@ impl Misreading {
         settings: &Settings,
     ) -> Option<Warning> {
         let (darkest, brightest) = self.range(frame, reading);
-        if brightest > darkest && (darkest == 0 || brightest - darkest > RIPPLE) {
+        let may_be_shadow = brightest == SHADOW && self.frames < SHADOW_PATIENCE;
+        if brightest > darkest && !may_be_shadow && (darkest == 0 || brightest - darkest > RIPPLE) {
             return Some(Warning::BelowThreshold { brightest, threshold: reading.threshold() });
         }
         let alpha = Reading::new(frame.format, Channel::Alpha, None, false).ok();

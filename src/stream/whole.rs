@@ -48,11 +48,12 @@ impl WholeFrames {
         let scene = Scene {
             pieces: &pieces,
             frame: mask.bounds(),
-            pts,
             speck_mass: 0.0,
             least_mass: 0.0,
             is_ragged: false,
+            is_all_true: true,
         };
+        tracker.begin(pts, scene.frame, settings);
         tracker.update(&scene, settings);
         let mut objects = Vec::new();
         let mut left_out: BTreeMap<u16, u64> =

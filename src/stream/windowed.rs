@@ -8,10 +8,17 @@ use super::pool::Pool;
 use super::tracking::{Scene, Tracker};
 use super::{Error, Model, Object, Objects, Settings};
 use crate::geometry::RectIndex;
+use crate::mask::{Piece, Pieces};
 
 /// The model runs on this many of a frame's objects, the largest, so that no frame stalls a
 /// stream. The others get the hull of their pieces.
 const MOST_MODELLED: usize = 200;
+
+/// A label is meant, so it needs only this mass to be told from the odd stray pixel.
+const LEAST_LABEL: f32 = 3.0;
+
+/// A lighter piece has too few pixels to show a waist.
+const LEAST_PAIR_MASS: u32 = 400;
 
 #[derive(Default)]
 pub struct WindowedSolver {
@@ -23,19 +30,28 @@ impl WindowedSolver {
     /// The frame's objects, and the iterations that they took.
     pub fn solve(
         &mut self,
-        evidence: &Evidence,
+        evidence: &mut Evidence,
         pts: Option<f64>,
         tracker: &mut Tracker,
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<(Vec<Object>, u64), Error> {
+        tracker.begin(pts, evidence.mask.bounds(), settings);
+        let is_ragged = evidence.is_clumped || evidence.noise.is_porous || evidence.growth > 0;
+        if (settings.objects, settings.model, settings.max_gap)
+            == (Objects::Many, Model::Outlier, None)
+            && !is_ragged
+        {
+            part_touching_objects(&mut evidence.pieces, tracker);
+        }
+        let evidence = &*evidence;
         let scene = Scene {
             pieces: evidence.pieces.all(),
             frame: evidence.mask.bounds(),
-            pts,
-            speck_mass: evidence.speck_mass,
+            speck_mass: evidence.speck_mass.min(least_mass(evidence, settings)),
             least_mass: least_mass(evidence, settings),
-            is_ragged: evidence.is_clumped || evidence.scattered_points().is_some(),
+            is_ragged,
+            is_all_true: settings.model == Model::Exact,
         };
         tracker.update(&scene, settings);
 
@@ -78,10 +94,22 @@ impl WindowedSolver {
     }
 }
 
+/// Looks for a waist in each large piece that is not already known to be one object.
+fn part_touching_objects(pieces: &mut Pieces, tracker: &Tracker) {
+    let is_open =
+        |piece: &Piece| piece.mass >= LEAST_PAIR_MASS && !tracker.knows_as_one(piece.shape);
+    let open = pieces.all().iter().enumerate().filter(|(_, piece)| is_open(piece));
+    let open: Vec<usize> = open.map(|(index, _)| index).take(MOST_MODELLED).collect();
+    open.into_iter().for_each(|index| pieces.split_at_waist(index));
+}
+
 fn least_mass(evidence: &Evidence, settings: &Settings) -> f32 {
     match settings.min_area {
         Some(area) => evidence.least_mass.min(area as f32 / 2.0),
-        None if settings.objects == Objects::Labels && evidence.noise.rate < 0.0002 => 0.0,
-        None => evidence.least_mass,
+        None if settings.model == Model::Exact => 0.0,
+        None if settings.objects == Objects::Labels && evidence.speck_mass == 0.0 => {
+            if evidence.noise.rate > 0.0 { LEAST_LABEL } else { 0.0 }
+        }
+        None => evidence.least_mass.min(evidence.mask.bounds().area() as f32 / 2.0),
     }
 }

@@ -63,8 +63,9 @@ fn any_stream_gives_well_formed_records() {
             let canvas = canvas.thin_out(*[1.0, 1.0, 0.7, 0.1].choose(&mut random).unwrap(), t);
             let canvas =
                 canvas.speckle(*[0.0, 0.0, 0.01, 0.2, 0.8].choose(&mut random).unwrap(), t);
-            let pts = [None, Some(f64::from(t)), Some(-1e300), Some(f64::NAN)].choose(&mut random);
-            let hulls = engine.process(&canvas.frame().with_pts(*pts.unwrap())).unwrap();
+            let pts =
+                [None, Some(f64::from(t)), Some(-1e300), Some(f64::NAN)][random.random_range(0..4)];
+            let hulls = engine.process(&canvas.frame().with_pts(pts)).unwrap();
             assert!(hulls.objects.is_sorted_by(|a, b| a.id < b.id), "seed {seed}");
             for object in &hulls.objects {
                 let [x, y, w, h] = object.bbox;

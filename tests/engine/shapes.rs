@@ -155,3 +155,13 @@ fn labels_are_ids_even_where_they_touch() {
         ]
     );
 }
+
+#[test]
+fn round_objects_that_touch_are_two_but_a_dumbbell_is_one() {
+    for (dx, dy) in [(60, 0), (0, 60), (42, 42), (42, -42)] {
+        let touching = Canvas::new(220, 220).disc(100, 100, 30).disc(100 + dx, 100 + dy, 30);
+        assert!(run("", vec![touching; 3]).iter().all(|hulls| hulls.objects.len() == 2));
+    }
+    let dumbbell = Canvas::new(220, 100).disc(50, 50, 30).disc(140, 50, 30).block([50, 45, 90, 10]);
+    assert_eq!(only(&run("", [dumbbell.clone()])[0]).polygon, dumbbell.hull());
+}

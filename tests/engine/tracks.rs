@@ -96,7 +96,8 @@ fn a_still_hull_does_not_shimmer() {
     for found in [run("", (0..30).map(speckled)), run("", (0..30).map(frayed))] {
         let changes =
             found.windows(2).filter(|pair| only(&pair[0]).polygon != only(&pair[1]).polygon);
-        assert!(changes.count() <= 2);
+        let changes = changes.count();
+        assert!(changes <= 2, "{changes}");
         assert!(mean_iou(&found, |_| disc()) > 0.96);
     }
 }

@@ -8,28 +8,28 @@ use crate::stream::tracking::Group;
 
 // Lengths are in cells.
 
-/// The grid rounds corners off, so a piece is judged by φ less this margin.
-const PIECE_MARGIN: f32 = 0.5;
-/// Steady evidence gets this much more.
-const PIECE_STEADY: f32 = 1.0;
-/// The share of a piece that must pass.
-const PIECE_SHARE: f32 = 0.2;
-/// Among stray blobs, what reaches further than this beyond φ = 0 is cut off,
-const CUT_MARGIN: f32 = 0.2;
-/// or this much further where the evidence is steady.
-const CUT_STEADY: f32 = 3.0;
-const LEAST_WEIGHT: f32 = 0.0;
-const PIECE_RESTLESS: f32 = 0.2;
-const CUT_RESTLESS: f32 = 6.0;
-const SPREAD: f32 = 0.3;
-const ROUGH_SHARE: f32 = 0.1;
-const PIECE_DOUBT: f32 = 0.3;
+/// The grid rounds corners off, so a piece is judged by φ less this margin,
+const PIECE_MARGIN: f32 = 0.25;
+/// and passes if this share of it does.
+const PIECE_SHARE: f32 = 0.15;
+/// Among stray blobs, what lies beyond this level of φ is cut off. It is below 0 for a rigid
+/// object, whose own outline is safe as steady evidence,
+const CUT_LEVEL: f32 = -0.9;
+/// and rises by this many times the restlessness of the outline.
+const CUT_PER_RESTLESSNESS: f32 = 7.5;
+/// Both limits lie this much further out where the evidence is steady.
+const STEADY_MARGIN: f32 = 3.0;
+/// Scattered points fall short of their object's outline by about this share of their spacing.
+const SPREAD: f32 = 0.2;
+/// An outline is frayed if it turns back more often than this, per row.
+const FRAYED_RATE: f32 = 0.03;
 /// Runs tried per piece.
 const SAMPLES: usize = 32;
 
 pub struct Inliers {
     runs: Vec<Span>,
     extents: RowExtents,
+    /// How far φ is past the limit in force.
     excess: Grid,
 }
 
@@ -61,27 +61,17 @@ impl Inliers {
         let evidence = context.evidence;
         self.runs.clear();
         if group.members.iter().any(|member| !member.is_sure) {
-            self.set_margins(
-                memory,
-                PIECE_MARGIN + PIECE_RESTLESS * memory.restlessness,
-                PIECE_STEADY,
-            );
+            self.set_limit(memory, PIECE_MARGIN);
         }
         for member in &group.members {
-            if member.weight < LEAST_WEIGHT && !member.is_sure {
-                continue;
-            }
             let first = self.runs.len();
             self.take(evidence, member.piece);
-            if !member.is_sure
-                && self.share_accepted(&memory.window, first, PIECE_DOUBT * (1.0 - member.weight))
-                    < PIECE_SHARE
-            {
+            if !member.is_sure && self.share_accepted(&memory.window, first) < PIECE_SHARE {
                 self.runs.truncate(first);
             }
         }
         if cuts {
-            self.set_margins(memory, CUT_MARGIN + CUT_RESTLESS * memory.restlessness, CUT_STEADY);
+            self.set_limit(memory, CUT_LEVEL + CUT_PER_RESTLESSNESS * memory.restlessness);
             let (window, excess) = (&memory.window, &self.excess);
             self.runs.retain_mut(|run| cut(window, excess, run));
             // If φ disowns most of the main piece, it is φ that is out of date.
@@ -93,16 +83,10 @@ impl Inliers {
 
     #[inline(always)]
     pub fn hull(&mut self, evidence: &Evidence) -> Option<Polygon> {
-        let top = self.runs.iter().map(|run| run.y).min()?;
-        self.extents.reset(top, self.runs.iter().map(|run| run.y).max()? + 1);
         let Some(points) = evidence.scattered_points() else {
-            self.runs.iter().for_each(|run| self.extents.add(run.y, run.start, run.end));
-            return self.extents.hull();
+            return self.extents.fit(self.runs.iter().copied()).hull();
         };
-        for run in self.runs.iter().filter_map(|&run| points.trim(run)) {
-            self.extents.add(run.y, run.start, run.end);
-        }
-        // Points fall short of the outline that they were drawn from, by a share of their spacing.
+        self.extents.fit(self.runs.iter().filter_map(|&run| points.trim(run)));
         let (hull, frame) = (self.extents.hull()?, points.bounds());
         let spread = (SPREAD * evidence.growth as f32).round() as i32;
         let around = |&[x, y]: &[i32; 2]| {
@@ -113,8 +97,8 @@ impl Inliers {
     }
 
     /// Whether the outline of the last [`hull`](Self::hull)'s pixels is frayed.
-    pub fn is_rough(&self) -> bool {
-        self.extents.reversal_rate() > ROUGH_SHARE
+    pub fn is_frayed(&self) -> bool {
+        self.extents.reversal_rate() > FRAYED_RATE
     }
 
     fn take(&mut self, evidence: &Evidence, piece: usize) {
@@ -122,22 +106,21 @@ impl Inliers {
     }
 
     #[inline(always)]
-    fn set_margins(&mut self, memory: &Memory, margin: f32, steady: f32) {
+    fn set_limit(&mut self, memory: &Memory, limit: f32) {
         for ((excess, level), presence) in
             self.excess.iter_mut().zip(memory.level_set()).zip(&memory.presence)
         {
-            *excess = level - margin - steady * presence * presence;
+            *excess = level - limit - STEADY_MARGIN * presence * presence;
         }
     }
 
     /// Of the runs from `first` on.
-    fn share_accepted(&self, window: &Window, first: usize, doubt: f32) -> f32 {
+    fn share_accepted(&self, window: &Window, first: usize) -> f32 {
         let (runs, mut accepted, mut all) = (&self.runs[first..], 0, 0);
         for run in runs.iter().step_by(runs.len() / SAMPLES + 1) {
             for sixths in [1, 3, 5] {
                 let x = run.start + (run.end - run.start) * sixths / 6;
-                accepted +=
-                    u32::from(window.sample(&self.excess, x, run.y) <= -doubt) * run.pixels();
+                accepted += u32::from(window.sample(&self.excess, x, run.y) <= 0.0) * run.pixels();
                 all += run.pixels();
             }
         }

@@ -7,15 +7,15 @@ use super::window::{Grid, SIDE, Window};
 use crate::geometry::{Polygon, Rect};
 use crate::model::Iterate;
 
+/// A cell counts as held from this much evidence on.
+const HELD_COVER: f32 = 0.1;
 /// The share of the way that presence moves towards each frame's evidence.
-const PRESENCE_GAIN: f32 = 0.5;
+const PRESENCE_GAIN: f32 = 0.6;
 /// The same, in a track's first frame.
-const FIRST_PRESENCE: f32 = 0.2;
-/// A cell holds evidence in full once this share of it is covered.
-const FULL_COVER: f32 = 0.12;
+const FIRST_PRESENCE: f32 = 0.15;
 
-const RESTLESS_GAIN: f32 = 0.2;
-const FIRST_RESTLESS: f32 = 0.3;
+/// The same for the restlessness.
+const RESTLESSNESS_GAIN: f32 = 0.25;
 
 #[derive(Debug)]
 pub struct Memory {
@@ -40,7 +40,7 @@ impl Memory {
             probes: Probes::default(),
             hull: None,
             held: None,
-            restlessness: FIRST_RESTLESS,
+            restlessness: 1.0,
         }
     }
 
@@ -76,11 +76,12 @@ impl Memory {
         if let Some(predicted) = predicted {
             let [from, to] =
                 [predicted, hull].map(|shape| Support::of_polygon(shape, &self.window));
-            self.restlessness += RESTLESS_GAIN * (from.typical_difference(&to) - self.restlessness);
+            self.restlessness +=
+                RESTLESSNESS_GAIN * (from.typical_difference(&to) - self.restlessness);
         }
         let gain = if predicted.is_none() { FIRST_PRESENCE } else { PRESENCE_GAIN };
         for (presence, cover) in self.presence.iter_mut().zip(cover) {
-            let is_held = (cover * FULL_COVER.recip()).min(1.0);
+            let is_held = (cover * HELD_COVER.recip()).min(1.0);
             // The floor keeps fading values out of the slow subnormal range.
             *presence = (*presence + gain * (is_held - *presence)).max(1e-6);
         }

@@ -22,7 +22,7 @@ use crate::geometry::{Octagon, Polygon, RectIndex, Span};
 
 /// Stray blobs matter to a hull from this share of the object's mass on.
 const HARMFUL_SHARE: f32 = 0.008;
-/// Noise moves a hull by up to this many pixels.
+/// Noise moves a hull by up to this many pixels, and by more if the object is a scatter.
 const SHIMMER: f32 = 2.5;
 
 /// What all of a frame's objects share.
@@ -98,8 +98,8 @@ impl Fitter {
         memory.remember(self.solver.cover(), predicted.as_ref(), &hull);
         memory.probes.retake(self.inliers.runs());
         let is_noisy = evidence.speck_mass > 0.0 || evidence.growth > 0 || trust < 0.5;
-        let reported = if is_noisy || self.inliers.is_rough() {
-            let tolerance = SHIMMER * (1.0 + HELD_GROWTH * evidence.growth as f32);
+        let reported = if is_noisy || self.inliers.is_frayed() {
+            let tolerance = SHIMMER + evidence.growth as f32;
             steady::steady(&mut memory.held, &hull, self.inliers.runs(), tolerance)
         } else {
             hull.clone()
@@ -108,7 +108,6 @@ impl Fitter {
         Some((reported, shift))
     }
 }
-const HELD_GROWTH: f32 = 0.5;
 
 #[inline(always)]
 fn measure_shift(

@@ -11,28 +11,33 @@ use crate::stream::tracking::Group;
 
 // Lengths are in cells.
 
-const ITERATIONS: f32 = 6.0;
-const AREA_WEIGHT: f32 = 0.018;
-const CONVEX_REACH: f32 = 2.0;
-const PROXIMITY_PENALTY: f32 = 0.12;
-const GRADIENT_PENALTY: f32 = 0.5;
-const CONVEXITY_PENALTY: f32 = 1.5;
-const SOFTNESS: f32 = 2.0;
-const TOLERANCE: f32 = 0.03;
+const ITERATIONS: u32 = 6;
+/// ω. With ρ0, it lets φ give up a tenth of a cell per iteration.
+const AREA_WEIGHT: f32 = 0.02;
+/// c
+const CONVEX_REACH: f32 = 3.0;
+/// ρ0
+const PROXIMITY_PENALTY: f32 = 0.2;
+/// ρ1
+const GRADIENT_PENALTY: f32 = 0.3;
+/// ρ2
+const CONVEXITY_PENALTY: f32 = 2.0;
+/// ε
+const TOLERANCE: f32 = 0.04;
 /// λ acts explicitly, so beyond this it would make φ overshoot.
 const LARGEST_OUTLIER_WEIGHT: f32 = 4.0;
 /// The share of the mass that lies beyond each side of a cold start's shape.
-const INITIAL_PERCENTILE: f32 = 0.05;
-/// Among strays, new evidence has half its weight this far outside the predicted hull.
+const INITIAL_PERCENTILE: f32 = 0.02;
+/// A cell has its full mass once this share of it is covered, so that thin limbs count.
+const FULL_COVER: f32 = 0.35;
+/// Among clumps of noise, thin things are noise, and a cell has this mass at most.
+const CLUMPED_MASS: f32 = 0.5;
+/// Among strays, evidence that was not there before has this weight,
+const NEW_WEIGHT: f32 = 0.1;
+/// and half of that this far outside the predicted hull.
 const NEW_REACH: f32 = 0.2;
-/// Where nothing is stray, it has this far.
+/// Where nothing is stray it has its full weight, and half of that this far out.
 const TRUSTED_REACH: f32 = 4.0;
-/// Evidence that has stayed in place has this far.
-const STEADY_REACH: f32 = 1000.0;
-const WRAP_LEVEL: f32 = 1.0;
-const SATURATION: f32 = 0.4;
-const NEW_WEIGHT: f32 = 0.12;
-const SHARE_SCALE: f32 = 1.0;
 
 pub struct Solver {
     admm: Admm,
@@ -47,7 +52,7 @@ impl Default for Solver {
 }
 
 impl Solver {
-    /// The share of each cell that the last group covered.
+    /// The last group's evidence in each cell, from 0 to 1.
     pub fn cover(&self) -> &Grid {
         &self.cover
     }
@@ -62,13 +67,12 @@ impl Solver {
         predicted: Option<&Polygon>,
         trust: f32,
     ) -> u32 {
-        let (settings, pieces) = (context.settings, &context.evidence.pieces);
-        let runs = group
-            .members
-            .iter()
-            .flat_map(|member| pieces.runs(member.piece).map(|runs| (runs, member.weight)));
-        memory.window.cover(runs, &mut self.cover);
-        self.cover.iter_mut().for_each(|cover| *cover = (*cover / SATURATION).min(1.0));
+        let Context { evidence, settings, .. } = context;
+        let runs = group.members.iter().flat_map(|member| {
+            evidence.pieces.runs(member.piece).map(|runs| (runs, member.weight))
+        });
+        let gain = if evidence.is_clumped { CLUMPED_MASS } else { 1.0 / FULL_COVER };
+        memory.window.cover(runs, gain, &mut self.cover);
         match predicted {
             Some(predicted) => self.weigh(memory, predicted, trust),
             None => self.mass = self.cover,
@@ -77,12 +81,27 @@ impl Solver {
             self.start_cold(memory);
         }
 
+        let parameters = self.parameters(settings.outlier_share as f32);
+        let mass = ArrayView2::from_shape((SIDE, SIDE), &self.mass).expect("the grid is square");
+        let most = settings.iterations.unwrap_or(ITERATIONS);
+        self.admm.run(&mut memory.iterate, mass, &[], &parameters, most).unwrap_or_else(
+            |diverged| {
+                self.start_cold(memory);
+                diverged.iteration
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn parameters(&self, outlier_share: f32) -> Parameters {
+        let mut columns = [0.0; SIDE];
+        for row in self.mass.as_chunks::<SIDE>().0 {
+            columns.iter_mut().zip(row).for_each(|(sum, mass)| *sum += mass);
+        }
         // At the optimum, a mass of ω·|Ω|/λ stays outside the hull. That fixes λ.
-        let rows = self.mass.chunks_exact(SIDE);
-        let columns = rows.fold([0.0; SIDE], |sums, row| std::array::from_fn(|x| sums[x] + row[x]));
-        let budget = SHARE_SCALE * settings.outlier_share as f32 * columns.iter().sum::<f32>();
+        let budget = outlier_share * columns.iter().sum::<f32>();
         let weight = (AREA_WEIGHT * (SIDE * SIDE) as f32 / budget).min(LARGEST_OUTLIER_WEIGHT);
-        let parameters = Parameters {
+        Parameters {
             area_weight: AREA_WEIGHT,
             length_weight: 0.0,
             landmark_weight: 0.0,
@@ -92,38 +111,29 @@ impl Solver {
             gradient_penalty: GRADIENT_PENALTY,
             convexity_penalty: CONVEXITY_PENALTY,
             tolerance: TOLERANCE,
-            data: DataTerm::Outlier { weight, softness: SOFTNESS },
-        };
-        let mass = ArrayView2::from_shape((SIDE, SIDE), &self.mass).expect("the grid is square");
-        let most = settings.iterations.unwrap_or(ITERATIONS as u32);
-        self.admm.run(&mut memory.iterate, mass, &[], &parameters, most).unwrap_or_else(
-            |diverged| {
-                self.start_cold(memory);
-                diverged.iteration
-            },
-        )
+            data: DataTerm::Outlier { weight, softness: 1.0 },
+        }
     }
 
+    #[inline(always)]
     fn start_cold(&self, memory: &mut Memory) {
         Support::of_percentile(&self.mass, INITIAL_PERCENTILE)
             .write_distance(memory.level_set_mut());
         memory.iterate.clear_multipliers();
     }
 
-    /// The model charges the same for an outlier however far off it is, so distance and time must
-    /// enter through the mass.
+    /// The model's budget ignores how far off an outlier is and how long it has been there, so
+    /// both must enter through the mass.
     #[inline(always)]
     fn weigh(&mut self, memory: &Memory, predicted: &Polygon, trust: f32) {
         Support::of_polygon(predicted, &memory.window).write_distance(&mut self.mass);
-        let new_reach = NEW_REACH + trust * (TRUSTED_REACH - NEW_REACH);
+        let reach = (NEW_REACH + trust * (TRUSTED_REACH - NEW_REACH)).powi(2);
         let new_weight = NEW_WEIGHT + trust * (1.0 - NEW_WEIGHT);
-        let [new, steady] = [new_reach, STEADY_REACH].map(|reach| reach * reach);
         for ((mass, cover), presence) in self.mass.iter_mut().zip(&self.cover).zip(&memory.presence)
         {
-            let outside = larger(*mass, 0.0).powi(2);
-            let as_new = new_weight * new / (new + outside);
-            let as_steady = presence * presence * steady / (steady + outside);
-            *mass = cover * larger(as_new, as_steady);
+            let outside = larger(*mass, 0.0);
+            *mass = cover
+                * larger(new_weight * reach / (reach + outside * outside), presence * presence);
         }
     }
 }
@@ -131,5 +141,5 @@ impl Solver {
 /// A hull that reaches the grid's edge fuses with its periodic copies into a band, which is convex
 /// and so never parts again.
 fn has_wrapped(level_set: &Grid) -> bool {
-    (0..SIDE).any(|index| level_set[index].min(level_set[index * SIDE]) < WRAP_LEVEL)
+    (0..SIDE).any(|index| level_set[index] < 0.0 || level_set[index * SIDE] < 0.0)
 }

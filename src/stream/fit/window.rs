@@ -90,15 +90,21 @@ impl Window {
         }
     }
 
-    /// Sets `grid` to the share of each cell that `runs` cover. The outermost cells stay empty.
+    /// Sets `grid` to `gain` times the share of each cell that the weighted `runs` cover, up to 1.
+    /// The outermost cells stay empty.
     #[inline(always)]
-    pub fn cover<'a>(&self, runs: impl Iterator<Item = (&'a [Span], f32)>, grid: &mut Grid) {
+    pub fn cover<'a>(
+        &self,
+        runs: impl Iterator<Item = (&'a [Span], f32)>,
+        gain: f32,
+        grid: &mut Grid,
+    ) {
         // Each run adds a step up and a step down. Columns come first, so that the running sums
         // of all rows advance together.
         let mut steps = [[0.0_f32; SIDE]; SIDE + 1];
         let [per_column, per_row] = self.cell.map(f32::recip);
         for (runs, weight) in runs {
-            let height = weight * per_row;
+            let height = gain * weight * per_row;
             for run in runs {
                 let row = ((run.y as f32 + 0.5 - self.origin[1]) * per_row) as i32;
                 if !(1..SIDE as i32 - 1).contains(&row) {

@@ -14,19 +14,21 @@ pub struct Member {
 
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// The largest comes first, and is sure.
+    /// The main piece comes first, and is sure.
     pub members: Vec<Member>,
     /// Around the members that the group has grown by.
     pub shape: Octagon,
     pub mass: u32,
     /// The sum of the pieces' [`bulk`](Piece::bulk).
     pub bulk: f32,
+    /// Whether it lies well clear of all larger groups.
+    pub is_clear: bool,
 }
 
 impl Group {
     pub fn seeded(index: usize, piece: &Piece) -> Self {
         let members = vec![Member { piece: index, is_sure: true, weight: 1.0 }];
-        Self { members, shape: piece.shape, mass: piece.mass, bulk: piece.bulk() }
+        Self { members, shape: piece.shape, mass: piece.mass, bulk: piece.bulk(), is_clear: true }
     }
 
     pub fn grow(&mut self, index: usize, piece: &Piece, is_sure: bool, weight: f32) {

@@ -1,6 +1,6 @@
 //! Pairs this frame's groups with tracks.
 
-use super::{Group, Track};
+use super::{Group, Strays, Track};
 use crate::geometry::{Rect, RectIndex};
 
 /// An object may turn up this many times its size from where it was expected.
@@ -22,17 +22,24 @@ pub fn search_area(track: &Track) -> Rect {
 }
 
 fn reach(track: &Track) -> f32 {
-    track.expected().size() * if track.sightings < 2 { FIRST_REACH } else { SEARCH_REACH }
+    let share = if track.sightings < 2 { FIRST_REACH } else { SEARCH_REACH };
+    // It may also have turned round.
+    share * track.expected().size() + 2.0 * track.speed()
 }
 
 /// Each group's track. The best pairs are fixed first: an optimal assignment would give up one
 /// sure pair for two poor ones, which among stray blobs is the wrong trade.
-pub fn assign(groups: &[Group], tracks: &[Track], index: &RectIndex) -> Vec<Option<usize>> {
+pub fn assign(
+    groups: &[Group],
+    tracks: &[Track],
+    index: &RectIndex,
+    strays: &Strays,
+) -> Vec<Option<usize>> {
     let mut pairs = Vec::new();
     for (number, group) in groups.iter().enumerate() {
         let scored = index
             .near(group.shape.bounds())
-            .filter_map(|track| Some((affinity(group, &tracks[track])?, number, track)));
+            .filter_map(|track| Some((affinity(group, &tracks[track], strays)?, number, track)));
         let first = pairs.len();
         pairs.extend(scored);
         if pairs.len() > first + MOST_RIVALS {
@@ -50,7 +57,10 @@ pub fn assign(groups: &[Group], tracks: &[Track], index: &RectIndex) -> Vec<Opti
     assigned
 }
 
-fn affinity(group: &Group, track: &Track) -> Option<f32> {
+fn affinity(group: &Group, track: &Track, strays: &Strays) -> Option<f32> {
+    if track.disowns(group, strays) {
+        return None;
+    }
     let expected = track.expected();
     let likeness = expected.likeness(group.shape);
     let ratio = group.mass as f32 / track.mass;

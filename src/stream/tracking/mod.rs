@@ -1,10 +1,14 @@
 //! Decides which pieces make an object, and which object of the last frames it is.
 
+mod belief;
 mod clock;
+mod crossing;
+mod gathering;
 mod group;
+mod grouping;
 mod many;
 mod matching;
-mod single;
+mod singles;
 mod strays;
 mod track;
 mod tracker;

@@ -5,13 +5,13 @@
 
 /// Frames over which the rates are averaged.
 const MEMORY: f32 = 40.0;
-/// Strays down to this share of a piece's mass count as being of its size.
-const SIMILAR_MASS: f32 = 0.5;
+/// Strays down to this share of a piece's bulk count as being of its size.
+const SIMILAR_BULK: f32 = 0.5;
 /// At this many similar strays per frame, trust has fallen to a half.
 const DOUBTFUL_RATE: f32 = 0.1;
 /// At this many, a piece has half its weight in the model.
 const COMMON_RATE: f32 = 10.0;
-/// Two bins per doubling of mass.
+/// Two bins per doubling of bulk.
 const BINS: usize = 64;
 
 #[derive(Clone, Debug)]
@@ -28,15 +28,15 @@ impl Default for Strays {
     }
 }
 
-fn bin(mass: f32) -> usize {
+fn bin(bulk: f32) -> usize {
     // The exponent and the first bit of the fraction.
-    ((mass.max(1.0).to_bits() - 1f32.to_bits()) as usize >> 22).min(BINS - 1)
+    ((bulk.max(1.0).to_bits() - 1f32.to_bits()) as usize >> 22).min(BINS - 1)
 }
 
 impl Strays {
     /// Counts towards the rates from the next [`close_frame`](Self::close_frame) on.
-    pub fn note(&mut self, mass: f32) {
-        self.pending[bin(mass)] += 1;
+    pub fn note(&mut self, bulk: f32) {
+        self.pending[bin(bulk)] += 1;
     }
 
     pub fn close_frame(&mut self) {
@@ -53,17 +53,21 @@ impl Strays {
     }
 
     /// Strays per frame that are about this large or larger. A single one proves nothing.
-    pub fn rate(&self, mass: f32) -> f32 {
-        (self.at_least[bin(mass * SIMILAR_MASS)] - 1.0).max(0.0) / self.frames.max(1.0)
+    pub fn rate(&self, bulk: f32) -> f32 {
+        (self.at_least[bin(bulk * SIMILAR_BULK)] - 1.0).max(0.0) / self.frames.max(1.0)
     }
 
     /// How much a piece of this size counts as evidence, from 0 to 1.
-    pub fn weight(&self, mass: f32) -> f32 {
-        COMMON_RATE / (COMMON_RATE + self.rate(mass))
+    pub fn weight(&self, bulk: f32) -> f32 {
+        COMMON_RATE / (COMMON_RATE + self.rate(bulk))
     }
 
     /// From 1, where no stray is this large, down to 0.
-    pub fn trust(&self, mass: f32) -> f32 {
-        DOUBTFUL_RATE / (DOUBTFUL_RATE + self.rate(mass))
+    pub fn trust(&self, bulk: f32) -> f32 {
+        DOUBTFUL_RATE / (DOUBTFUL_RATE + self.rate(bulk))
+    }
+
+    pub fn trusts(&self, bulk: f32) -> bool {
+        self.trust(bulk) > 0.5
     }
 }
