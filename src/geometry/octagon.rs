@@ -77,11 +77,15 @@ impl Octagon {
     }
 
     /// Compares a shape of these widths with `self`, as an upright box and as a tilted one.
+    #[inline(always)]
     fn area_ratio(self, width: impl Fn(usize) -> f32) -> f32 {
-        let ratio = |axis: usize| width(axis) / (self.high[axis] - self.low[axis]).max(1) as f32;
-        (ratio(0) * ratio(1)).min(ratio(2) * ratio(3))
+        let ratios: [f32; 4] = std::array::from_fn(|axis| {
+            width(axis) / (self.high[axis] - self.low[axis]).max(1) as f32
+        });
+        (ratios[0] * ratios[1]).min(ratios[2] * ratios[3])
     }
 
+    #[inline(always)]
     fn shared(self, other: Self, axis: usize) -> f32 {
         (self.high[axis].min(other.high[axis]) - self.low[axis].max(other.low[axis])) as f32
     }

@@ -52,7 +52,8 @@ impl Rect {
     }
 
     pub fn overlaps(self, other: Self) -> bool {
-        self.intersection(other).area() > 0
+        let shared = self.intersection(other);
+        (shared.left < shared.right) & (shared.top < shared.bottom)
     }
 
     pub fn grown(self, margin: i32) -> Self {

@@ -74,3 +74,29 @@ fn points_without_area_or_out_of_range_have_no_hull() {
     assert_eq!(Polygon::around([[0, 0], [1, 1], [2, 2]]), None);
     assert_eq!(Polygon::around([[i32::MIN, 0], [i32::MAX, 1], [2, 2]]), None);
 }
+
+proptest! {
+    #![proptest_config(seeded(50))]
+
+    #[test]
+    fn the_index_finds_exactly_the_overlapping_rectangles(
+        boxes in prop::collection::vec([-50..700, -50..500, 1..150, 1..150], 1..150),
+    ) {
+        let rects: Vec<_> = boxes.iter().map(|&[x, y, w, h]| Rect::new(x, y, x + w, y + h)).collect();
+        let mut index = RectIndex::default();
+        index.reset(Rect::new(0, 0, 640, 480));
+        rects.iter().enumerate().for_each(|(number, &rect)| index.insert(number, rect));
+        for &rect in &rects {
+            let expected = (0..rects.len()).filter(|&number| rects[number].overlaps(rect));
+            prop_assert!(index.near(rect).eq(expected));
+        }
+    }
+
+    #[test]
+    fn an_octagons_gap_never_exceeds_the_true_distance(a in polygons(), b in polygons(), dx in 0..200) {
+        let b = b.moved([dx, 0]);
+        let nearest = b.vertices().iter().map(|v| a.signed_distance(v.map(f64::from))).fold(f64::MAX, f64::min);
+        let gap = Octagon::of_polygon(&a).gap(Octagon::of_polygon(&b));
+        prop_assert!(f64::from(gap) <= nearest.max(0.0) + 1e-3);
+    }
+}

@@ -93,13 +93,16 @@ fn regrow<const CORE: u8, const TOUCH: u8>(
 /// Grows `mask` by `radius` pixels on every side. `spare` is scratch of the same size.
 pub fn dilate(level: Level, mask: &mut BitMask, spare: &mut BitMask, radius: u32) {
     let (rows, stride) = (0..mask.height() as usize, mask.stride());
-    let (last, past_the_end) = (mask.width() as usize / 64, 1 << (mask.width() % 64));
+    let (last, in_frame) = (mask.width() as usize / 64, !(u64::MAX << (mask.width() % 64)));
     for _ in 0..radius {
         let (raw, out) = (mask.rows(rows.clone()), spare.rows_mut(rows.clone()));
         dispatch!(level, _ => {
             apply(mask, rows.clone(), raw, out, |near, _| near.centre | near.at_least::<1>())
         });
-        out.chunks_exact_mut(stride).for_each(|row| row[last] &= !past_the_end);
+        for row in out.chunks_exact_mut(stride) {
+            row[last] &= in_frame;
+            row[last + 1..].fill(0);
+        }
         std::mem::swap(mask, spare);
     }
 }

@@ -1,6 +1,7 @@
 //! From pixels to bits, from bits to evidence, and from evidence to connected pieces.
 
 mod bits;
+mod coarsen;
 mod filter;
 mod frame;
 mod neighbours;
@@ -10,6 +11,8 @@ mod pieces;
 mod scatter;
 mod sets;
 mod stripe;
+#[cfg(test)]
+mod tests;
 mod tiles;
 mod waist;
 
@@ -21,5 +24,5 @@ pub(crate) use noise::Noise;
 pub use pack::Reading;
 pub(crate) use pieces::{Piece, Pieces};
 pub(crate) use scatter::DensityTest;
-pub(crate) use stripe::{Stripe, count_runs};
-pub(crate) use tiles::{Tile, count_tiles};
+pub(crate) use stripe::Stripe;
+pub(crate) use tiles::{Tiles, count_tiles};

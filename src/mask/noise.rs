@@ -1,6 +1,6 @@
 //! Measures a frame's noise, and whether its objects are solid or a scatter of points.
 
-use super::Tile;
+use super::Tiles;
 
 /// A tile holds an object if it is this many standard deviations fuller than noise would make it.
 const SIGNIFICANCE: f32 = 4.0;
@@ -28,34 +28,50 @@ pub struct Noise {
 }
 
 impl Noise {
-    pub fn measure<'a>(tiles: impl Iterator<Item = &'a Tile> + Clone) -> Self {
-        let rate = background_rate(tiles.clone());
-        let [pixels, set, pinholes] = tiles.clone().fold([0.0; 3], |sum, tile| {
-            [sum[0] + tile.pixels, sum[1] + tile.set, sum[2] + tile.pinholes]
-        });
-        let is_porous = pinholes > POROUS_SHARE * (set - rate * pixels).max(0.0) + 4.0;
+    pub fn measure(stripes: &[Vec<Tiles>]) -> Self {
+        let [pixels, set, pinholes] =
+            sum(stripes, |tiles, k| [tiles.pixels[k], tiles.set[k], tiles.pinholes[k]]);
+        let rate = background_rate(stripes);
         Self {
-            set_share: set / f32::max(pixels, 1.0),
+            set_share: set / pixels.max(1.0),
             rate,
-            is_porous,
-            scatter_density: scatter_density(tiles, rate),
+            is_porous: pinholes > POROUS_SHARE * (set - rate * pixels).max(0.0) + 4.0,
+            scatter_density: scatter_density(stripes, rate),
         }
     }
 }
 
-fn stands_out(count: f32, expected: f32) -> bool {
+/// Adds up `terms` over all tiles, eight at a time so that it vectorises.
+fn sum<const N: usize>(
+    stripes: &[Vec<Tiles>],
+    terms: impl Fn(&Tiles, usize) -> [f32; N],
+) -> [f32; N] {
+    let mut sums = [[0.0; 8]; N];
+    for stripe in stripes {
+        for tiles in stripe {
+            for k in 0..8 {
+                sums.iter_mut().zip(terms(tiles, k)).for_each(|(sum, term)| sum[k] += term);
+            }
+        }
+    }
+    sums.map(|lanes| lanes.iter().sum())
+}
+
+/// 1 if the count is too high for noise, otherwise 0.
+fn stands_out(count: f32, expected: f32) -> f32 {
     let excess = count - expected - 1.0;
-    excess > 0.0 && excess * excess > SIGNIFICANCE * SIGNIFICANCE * expected
+    if excess * excess.abs() > SIGNIFICANCE * SIGNIFICANCE * expected { 1.0 } else { 0.0 }
 }
 
 /// Among the pixels with no set neighbour, the share that is set equals the rate of independent
 /// noise. Solid objects do not change it, and tiles with scattered ones are left out in turn.
-fn background_rate<'a>(tiles: impl Iterator<Item = &'a Tile> + Clone) -> f32 {
+fn background_rate(stripes: &[Vec<Tiles>]) -> f32 {
     let mut rate = 1.0;
     for _ in 0..5 {
-        let quiet = tiles.clone().filter(|tile| !stands_out(tile.lone, rate * tile.room));
-        let (lone, room) =
-            quiet.fold((0.0, 0.0), |sum, tile| (sum.0 + tile.lone, sum.1 + tile.room));
+        let [lone, room] = sum(stripes, |tiles, k| {
+            let is_quiet = 1.0 - stands_out(tiles.lone[k], rate * tiles.room[k]);
+            [is_quiet * tiles.lone[k], is_quiet * tiles.room[k]]
+        });
         let before = std::mem::replace(&mut rate, lone / room.max(1.0));
         if rate == 0.0 || rate > 0.95 * before {
             break;
@@ -64,16 +80,14 @@ fn background_rate<'a>(tiles: impl Iterator<Item = &'a Tile> + Clone) -> f32 {
     rate
 }
 
-fn scatter_density<'a>(tiles: impl Iterator<Item = &'a Tile>, rate: f32) -> Option<f32> {
-    let (mut points, mut pairs, mut fill, mut set, mut lone) = (0.0, 0.0, 0.0, 0.0, 0.0);
-    for tile in tiles.filter(|tile| stands_out(tile.set, rate * tile.pixels)) {
-        let excess = tile.set - rate * tile.pixels;
-        points += excess;
-        pairs += tile.paired - rate * rate * tile.pixels;
-        fill += excess * excess / tile.pixels;
-        set += tile.set;
-        lone += tile.lone;
-    }
+fn scatter_density(stripes: &[Vec<Tiles>], rate: f32) -> Option<f32> {
+    let [points, pairs, fill, set, lone] = sum(stripes, |tiles, k| {
+        let (pixels, set) = (tiles.pixels[k], tiles.set[k]);
+        let (has_object, excess) = (stands_out(set, rate * pixels), set - rate * pixels);
+        let pairs = tiles.paired[k] - rate * rate * pixels;
+        [excess, pairs, excess * excess / (pixels + 0.01), set, tiles.lone[k]]
+            .map(|term| has_object * term)
+    });
     if points < LEAST_POINTS {
         return None;
     }

@@ -4,6 +4,7 @@ use fearless_simd::{Level, dispatch, prelude::*, u8x64};
 
 use super::bits::stride_for;
 use super::{Channel, Frame, FrameError, PixelFormat};
+use crate::geometry::Span;
 
 /// How a frame's pixels become set or clear.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +71,29 @@ impl Reading {
                 let pixel = row[bytes * x..][..bytes].iter().zip(selected.to_le_bytes());
                 pixel.map(|(byte, keep)| byte & keep).max().unwrap_or(0).into()
             }
+        }
+    }
+
+    /// Calls `emit` with each stretch of `run` that has a single value.
+    pub(super) fn split(&self, frame: &Frame, run: Span, mut emit: impl FnMut(Span, u16)) {
+        let (y, mut start) = (run.y as usize, run.start);
+        let mut emit = |pixels: usize, value| {
+            emit(Span { start, end: start + pixels as i32, ..run }, value);
+            start += pixels as i32;
+        };
+        if let Source::Byte = self.source {
+            for same in frame.row(y)[run.columns()].chunk_by(u8::eq) {
+                emit(same.len(), same[0].into());
+            }
+            return;
+        }
+        let mut x = run.start as usize;
+        while x < run.end as usize {
+            let value = self.value(frame, x, y);
+            let pixels =
+                (x..run.end as usize).take_while(|&x| self.value(frame, x, y) == value).count();
+            emit(pixels, value);
+            x += pixels;
         }
     }
 

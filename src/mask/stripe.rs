@@ -5,9 +5,15 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 
 use super::bits::push_runs;
+use super::coarsen::coarsen;
 use super::sets::Sets;
 use super::{Frame, Piece, Reading};
 use crate::geometry::Span;
+
+/// Runs of one label that are shorter than this,
+const SHORT_RUN: u32 = 3;
+/// are static once a stripe has this many, and the rest of them are passed over.
+const MOST_SHORT_RUNS: usize = 2000;
 
 /// A run on a stripe's first or last row, and the part that it belongs to.
 #[derive(Clone, Copy, Debug)]
@@ -30,21 +36,20 @@ pub struct Stripe {
     sets: Sets,
 }
 
-/// The number of runs in some rows of bits: what it will cost to connect them.
-pub fn count_runs(level: Level, words: &[u64]) -> u32 {
-    dispatch!(level, _ => words.iter().map(|word| (word & !(word << 1)).count_ones()).sum())
-}
-
 impl Stripe {
     /// Finds the parts in `words`, which hold `rows`. With `labels`, a part has a single value.
     pub fn connect(
         &mut self,
         level: Level,
-        words: &[u64],
+        words: &mut [u64],
         rows: Range<usize>,
         labels: Option<(&Frame, &Reading)>,
     ) {
         dispatch!(level, _ => {
+            if labels.is_none() {
+                let stride = words.len() / rows.len();
+                coarsen(words, stride);
+            }
             self.find_runs(words, rows, labels);
             self.join_rows();
             self.gather_parts();
@@ -56,12 +61,13 @@ impl Stripe {
         self.unsorted.clear();
         self.labels.clear();
         self.row_starts.clear();
+        let mut short_runs = 0;
         for (y, row) in rows.clone().zip(words.chunks_exact(words.len() / rows.len())) {
             self.row_starts.push(self.unsorted.len());
             if let Some((frame, reading)) = labels {
                 self.runs.clear();
                 push_runs(row, y as i32, &mut self.runs);
-                self.split_by_label(frame, reading);
+                self.split_by_label(frame, reading, &mut short_runs);
             } else {
                 push_runs(row, y as i32, &mut self.unsorted);
             }
@@ -69,16 +75,16 @@ impl Stripe {
         self.row_starts.push(self.unsorted.len());
     }
 
-    fn split_by_label(&mut self, frame: &Frame, reading: &Reading) {
-        for &Span { y, mut start, end } in &self.runs {
-            let value = |x: i32| reading.value(frame, x as usize, y as usize);
-            while start < end {
-                let label = value(start);
-                let change = (start + 1..end).find(|&x| value(x) != label).unwrap_or(end);
-                self.unsorted.push(Span { y, start, end: change });
-                self.labels.push(label);
-                start = change;
-            }
+    fn split_by_label(&mut self, frame: &Frame, reading: &Reading, short_runs: &mut usize) {
+        for &run in &self.runs {
+            reading.split(frame, run, |span, label| {
+                let is_short = span.pixels() < SHORT_RUN;
+                *short_runs += usize::from(is_short);
+                if !is_short || *short_runs <= MOST_SHORT_RUNS {
+                    self.unsorted.push(span);
+                    self.labels.push(label);
+                }
+            });
         }
     }
 
@@ -92,6 +98,7 @@ impl Stripe {
                 upper,
                 lower,
                 |&span| span,
+                #[inline(always)]
                 |a, b| {
                     let (a, b) = (starts[0] + a, starts[1] + b);
                     if self.labels.get(a) == self.labels.get(b) {

@@ -30,8 +30,13 @@ struct Waist {
 impl Pieces {
     /// Replaces a piece by its two bodies, if it has a waist.
     pub fn split_at_waist(&mut self, index: usize) {
-        let runs: Vec<Span> = self.runs(index).flatten().copied().collect();
         let piece = self.all()[index];
+        // Two solid bodies have few runs per row.
+        let rows = piece.shape.bounds().height() as usize;
+        if self.runs(index).map(<[Span]>::len).sum::<usize>() > 4 * rows {
+            return;
+        }
+        let runs: Vec<Span> = self.runs(index).flatten().copied().collect();
         let waists =
             [[1, 0], [0, 1], [1, 1], [1, -1]].map(|normal| find_waist(&runs, &piece, normal));
         let narrowest = waists.into_iter().flatten().min_by(|a, b| a.width.total_cmp(&b.width));

@@ -41,8 +41,12 @@ impl FrameHulls {
     }
 }
 
-pub(super) fn to_json(hulls: &FrameHulls) -> String {
-    serde_json::to_string(hulls).expect("a record holds only numbers")
+/// Replaces `line` with a frame's JSON, reusing its memory.
+pub(super) fn write_json(hulls: &FrameHulls, line: &mut String) {
+    let mut bytes = std::mem::take(line).into_bytes();
+    bytes.clear();
+    serde_json::to_writer(&mut bytes, hulls).expect("a record holds only numbers");
+    *line = String::from_utf8(bytes).expect("JSON is UTF-8");
 }
 
 /// Attaches the custom meta and one ROI meta per object, in place of an earlier element's. The

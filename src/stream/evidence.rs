@@ -1,14 +1,12 @@
 //! Turns a frame into connected pieces of evidence, choosing the filter from its noise.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use fearless_simd::Level;
 
 use super::pool::Pool;
 use super::{Error, Model, Objects, Settings};
 use crate::mask::{
-    BitMask, DensityTest, Filter, Frame, Noise, Pieces, Reading, STRIPE_ROWS, Stripe, Tile,
-    count_runs, count_tiles, dilate,
+    BitMask, DensityTest, Filter, Frame, Noise, Pieces, Reading, STRIPE_ROWS, Stripe, Tiles,
+    count_tiles, dilate,
 };
 
 /// No lighter piece is an object, unless `min-area` says so.
@@ -22,8 +20,6 @@ const LEAST_SPECKS: f32 = 12.0;
 const CLUMP_DECAY: f32 = 0.98;
 /// The least mass of an object among clumps.
 const CLUMP_MASS: f32 = 30.0;
-/// A filter that leaves more runs per pixel than this has failed, and the strongest takes over.
-const MOST_RUNS: f32 = 0.1;
 /// The least number of points in an object that is a scatter.
 const SCATTER_POINTS: f32 = 10.0;
 
@@ -47,7 +43,7 @@ pub struct Evidence {
     pub growth: u32,
     /// Above 1 if recent frames had more specks than their noise rate explains.
     clumps: f32,
-    tiles: Vec<Vec<Tile>>,
+    tiles: Vec<Vec<Tiles>>,
     scratch: Vec<BitMask>,
     spare: BitMask,
 }
@@ -62,7 +58,7 @@ impl Evidence {
             reading.pack(level, frame, rows.start, words);
             count_tiles(level, words, frame.width, tiles);
         })?;
-        self.noise = Noise::measure(self.tiles.iter().flatten());
+        self.noise = Noise::measure(&self.tiles);
         Ok(())
     }
 
@@ -78,7 +74,7 @@ impl Evidence {
         self.scratch.resize_with(pool.threads(), BitMask::default);
         (self.is_clumped, self.growth, self.speck_mass, self.least_mass) = (false, 0, 0.0, 0.0);
         if settings.model == Model::Exact {
-            return self.filter(Filter::None, false, labels, false, pool).map(drop);
+            return self.filter(Filter::None, false, labels, pool);
         }
         let rate = self.noise.rate;
         if let Some(density) = self.noise.scatter_density {
@@ -86,7 +82,7 @@ impl Evidence {
                 return self.join_scatter(density, pool);
             }
             // Grown points would have no labels, so the model alone must sort them.
-            return self.filter(Filter::None, false, labels, false, pool).map(drop);
+            return self.filter(Filter::None, false, labels, pool);
         }
 
         // The sizes that independent noise of this rate commonly, and at most, leaves behind.
@@ -94,12 +90,10 @@ impl Evidence {
         self.speck_mass = if mildest == Filter::None { 0.0 } else { 4.0 + 100.0 * rate };
         self.least_mass = LEAST_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
         let cut_bridges = settings.objects == Objects::Many && !self.noise.is_porous;
-        if !self.filter(mildest, cut_bridges, labels, true, pool)? {
-            return self.filter(Filter::Solid, false, labels, false, pool).map(drop);
-        }
+        self.filter(mildest, cut_bridges, labels, pool)?;
         self.measure_clumps();
         if self.is_clumped && mildest < Filter::Corners {
-            self.filter(Filter::Corners, false, labels, false, pool)?;
+            self.filter(Filter::Corners, false, labels, pool)?;
         }
         Ok(())
     }
@@ -124,34 +118,21 @@ impl Evidence {
         (self.growth > 0).then_some(&self.points)
     }
 
-    /// Returns false, leaving no valid pieces, if it `may_give_up` and too much passed.
     fn filter(
         &mut self,
         filter: Filter,
         cut_bridges: bool,
         labels: Option<(&Frame, &Reading)>,
-        may_give_up: bool,
         pool: &mut Pool,
-    ) -> Result<bool, Error> {
+    ) -> Result<(), Error> {
         let (level, mask) = (Level::new(), &self.mask);
-        let most_runs = (MOST_RUNS * mask.bounds().area() as f32).max(50_000.0) as u32;
-        let runs = AtomicU32::new(0);
         let stripes = self.kept.stripes_mut().zip(&mut self.pieces.stripes);
         pool.for_each_with(&mut self.scratch, stripes, |scratch, ((rows, words), stripe)| {
             filter.run(level, mask, rows.clone(), cut_bridges, scratch, words);
-            if may_give_up {
-                let own = count_runs(level, words);
-                if runs.fetch_add(own, Ordering::Relaxed) + own > most_runs {
-                    return;
-                }
-            }
             stripe.connect(level, words, rows, labels);
         })?;
-        let finished = runs.into_inner() <= most_runs;
-        if finished {
-            self.pieces.stitch();
-        }
-        Ok(finished)
+        self.pieces.stitch();
+        Ok(())
     }
 
     fn join_scatter(&mut self, density: f32, pool: &mut Pool) -> Result<(), Error> {

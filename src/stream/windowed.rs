@@ -10,15 +10,20 @@ use super::{Error, Model, Object, Objects, Settings};
 use crate::geometry::RectIndex;
 use crate::mask::{Piece, Pieces};
 
-/// The model runs on this many of a frame's objects, the largest, so that no frame stalls a
-/// stream. The others get the hull of their pieces.
+/// The model runs on every object of a frame with up to this many. So that no frame stalls a
+/// stream, each further object takes the model from one of the smallest, which then gets the hull
+/// of its pieces.
 const MOST_MODELLED: usize = 200;
+/// The largest objects keep it in any crowd.
+const LEAST_MODELLED: usize = 16;
 
 /// A label is meant, so it needs only this mass to be told from the odd stray pixel.
 const LEAST_LABEL: f32 = 3.0;
 
 /// A lighter piece has too few pixels to show a waist.
 const LEAST_PAIR_MASS: u32 = 400;
+/// The most pieces that are searched for one in a frame.
+const MOST_WAISTS: usize = 128;
 
 #[derive(Default)]
 pub struct WindowedSolver {
@@ -63,7 +68,10 @@ impl WindowedSolver {
         // Largest first also lets the threads finish together.
         found.sort_by_key(|(group, _)| Reverse(group.mass));
         let (groups, tracks): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        let modelled = if settings.model == Model::Outlier { MOST_MODELLED } else { 0 };
+        let modelled = match settings.model {
+            Model::Outlier => (2 * MOST_MODELLED).saturating_sub(groups.len()).max(LEAST_MODELLED),
+            Model::Exact => 0,
+        };
         let jobs = tracks.into_iter().enumerate().map(|(group, track)| Job {
             track,
             group,
@@ -72,7 +80,7 @@ impl WindowedSolver {
             iterations: 0,
         });
         let mut jobs: Vec<Job> = jobs.collect();
-        self.group_index.reset(scene.frame, groups.len());
+        self.group_index.reset(scene.frame);
         for (number, group) in groups.iter().enumerate() {
             self.group_index.insert(number, group.shape.bounds());
         }
@@ -99,7 +107,7 @@ fn part_touching_objects(pieces: &mut Pieces, tracker: &Tracker) {
     let is_open =
         |piece: &Piece| piece.mass >= LEAST_PAIR_MASS && !tracker.knows_as_one(piece.shape);
     let open = pieces.all().iter().enumerate().filter(|(_, piece)| is_open(piece));
-    let open: Vec<usize> = open.map(|(index, _)| index).take(MOST_MODELLED).collect();
+    let open: Vec<usize> = open.map(|(index, _)| index).take(MOST_WAISTS).collect();
     open.into_iter().for_each(|index| pieces.split_at_waist(index));
 }
 

@@ -240,17 +240,18 @@ impl RobustHull {
         let outcome = stream.process(input, blank, time, &properties);
         let warnings = std::mem::take(&mut stream.warnings);
         *lock(&self.stats) = stream.stats;
+        gst::log!(CAT, imp = self, "{}", stream.json);
+        let json = properties.post_messages.then(|| stream.json.clone());
         drop(borrowed);
 
         for warning in warnings {
             gst::element_imp_warning!(self, gst::StreamError::Format, ("{warning}"));
         }
-        let (buffer, json) = outcome.map_err(|error| {
+        let buffer = outcome.map_err(|error| {
             self.post_error_message(error);
             gst::FlowError::Error
         })?;
-        gst::log!(CAT, imp = self, "{json}");
-        if properties.post_messages {
+        if let Some(json) = json {
             let structure = meta::message(&json, segment.to_running_time(buffer.pts()));
             let message = gst::message::Element::builder(structure).src(&*self.obj()).build();
             // This only fails if there is no bus to listen on.

@@ -23,6 +23,8 @@ pub struct Stream {
     pub stats: Stats,
     /// For the bus, which the element empties after each frame.
     pub warnings: Vec<String>,
+    /// The last frame's line.
+    pub json: String,
     /// What the engine and `lines` are set up for. `None` after new caps.
     applied: Option<Arc<Properties>>,
     renderer: Option<Renderer>,
@@ -39,6 +41,7 @@ impl Stream {
             engine: Engine::new(properties.settings.clone()).map_err(engine_failure)?,
             stats: Stats::default(),
             warnings: Vec::new(),
+            json: String::new(),
             applied: None,
             renderer: None,
             lines: open_lines(properties, properties.append)?,
@@ -57,14 +60,14 @@ impl Stream {
         Ok(())
     }
 
-    /// Returns the output buffer and the frame's JSON line. For `blank`, see [`Renderer::render`].
+    /// Returns the output buffer. For `blank`, see [`Renderer::render`].
     pub fn process(
         &mut self,
         input: gst::Buffer,
         blank: Option<gst::Buffer>,
         time: Option<gst::ClockTime>,
         properties: &Arc<Properties>,
-    ) -> Result<(gst::Buffer, String), gst::ErrorMessage> {
+    ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let began = Instant::now();
         let mut renderer = self.renderer.take().ok_or_else(pictures::no_caps)?;
         let rendered = self.apply(properties, &input, &renderer.input).and_then(|()| {
@@ -74,17 +77,17 @@ impl Stream {
         self.renderer = Some(renderer);
         let (mut buffer, hulls) = rendered?;
 
-        let json = meta::to_json(&hulls);
-        meta::attach(buffer.make_mut(), [hulls.width, hulls.height], &hulls, &json);
+        meta::write_json(&hulls, &mut self.json);
+        meta::attach(buffer.make_mut(), [hulls.width, hulls.height], &hulls, &self.json);
         if let Some(lines) = &mut self.lines {
-            lines.write(&json)?;
+            lines.write(&self.json)?;
         }
         self.stats.frames += 1;
         self.stats.current_objects = hulls.objects.len() as u64;
         self.stats.objects += self.stats.current_objects;
         self.stats.iterations = self.engine.iterations();
         self.stats.time += began.elapsed();
-        Ok((buffer, json))
+        Ok(buffer)
     }
 
     /// A stream that ends without a frame must not leave an earlier run's lines as its own.

@@ -53,7 +53,7 @@ impl Grouping<'_> {
         most: usize,
     ) -> (Vec<Group>, Vec<usize>) {
         let (mut groups, mut hosts, mut left_over) = (Vec::<Group>::new(), Vec::new(), Vec::new());
-        index.reset(self.scene.frame, order.len().min(most));
+        index.reset(self.scene.frame);
         for &number in order {
             let piece = &self.scene.pieces[number];
             let (owner, mut is_clear) = (self.owner(piece.shape), true);

@@ -58,7 +58,7 @@ impl Tracker {
             self.tracks.retain(|track| track.missed == 0);
         }
         let frames = self.clock.advance(pts);
-        self.track_index.reset(frame, self.tracks.len());
+        self.track_index.reset(frame);
         for (number, track) in self.tracks.iter_mut().enumerate() {
             track.advance(frames);
             self.track_index.insert(number, matching::search_area(track));

@@ -1,0 +1,39 @@
+//! Bounds the cost of any texture, by filling its gaps until it has few enough runs.
+//!
+//! A gap between two pixels of an object lies within its hull, so no hull changes. At worst,
+//! objects that are a few pixels apart become one.
+
+/// A stripe may have this many runs per 64 pixels, as a grid of 4×4 objects has,
+const RUNS_PER_WORD: usize = 4;
+/// or this many in all.
+const LEAST_RUN_LIMIT: usize = 5000;
+
+#[inline(always)]
+pub(super) fn coarsen(words: &mut [u64], stride: usize) {
+    let most_runs = (RUNS_PER_WORD * words.len()).max(LEAST_RUN_LIMIT);
+    for doublings in 1..6 {
+        let runs: u32 = words.iter().map(|word| (word & !(word << 1)).count_ones()).sum();
+        if runs as usize <= most_runs {
+            break;
+        }
+        for word in words.iter_mut() {
+            let grown = (0..doublings).fold(*word, |bits, step| bits | bits << (1 << step));
+            *word |= (0..doublings).fold(grown, |bits, step| bits & bits >> (1 << step));
+        }
+        // Rows alone would turn a field of dots into thousands of bars.
+        (1..=doublings + 1).for_each(|gap| fill_between_rows(words, stride, gap));
+    }
+}
+
+#[inline(always)]
+fn fill_between_rows(words: &mut [u64], stride: usize, gap: usize) {
+    for top in (0..words.len().saturating_sub((gap + 1) * stride)).step_by(stride) {
+        let (above, rest) = words[top..].split_at_mut(stride);
+        let (between, below) = rest.split_at_mut(gap * stride);
+        for row in between.chunks_exact_mut(stride) {
+            for ((word, above), below) in row.iter_mut().zip(&*above).zip(&*below) {
+                *word |= above & below;
+            }
+        }
+    }
+}
