@@ -130,12 +130,9 @@ impl HullOverlay {
                 stream.painter.draw(canvas, hulls, &style);
             })?;
         }
-        meta::attach(
-            buffer.make_mut(),
-            [info.width(), info.height()],
-            hulls,
-            &meta::to_json(hulls),
-        );
+        let mut json = String::new();
+        meta::write_json(hulls, &mut json);
+        meta::attach(buffer.make_mut(), [info.width(), info.height()], hulls, &json);
         Ok(buffer)
     }
 

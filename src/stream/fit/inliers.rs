@@ -9,7 +9,7 @@ use crate::stream::tracking::Group;
 // Lengths are in cells.
 
 /// The grid rounds corners off, so a piece is judged by φ less this margin,
-const PIECE_MARGIN: f32 = 0.25;
+const PIECE_MARGIN: f32 = 0.4;
 /// and passes if this share of it does.
 const PIECE_SHARE: f32 = 0.15;
 /// Among stray blobs, what lies beyond this level of φ is cut off. It is below 0 for a rigid
@@ -17,6 +17,8 @@ const PIECE_SHARE: f32 = 0.15;
 const CUT_LEVEL: f32 = -0.9;
 /// and rises by this many times the restlessness of the outline.
 const CUT_PER_RESTLESSNESS: f32 = 7.5;
+/// A cut that takes more than this share of the object, and is no stray's size, is undone.
+const UNDO_SHARE: f32 = 0.2;
 /// Both limits lie this much further out where the evidence is steady.
 const STEADY_MARGIN: f32 = 3.0;
 /// Scattered points fall short of their object's outline by about this share of their spacing.
@@ -58,7 +60,23 @@ impl Inliers {
     /// new and far beyond φ = 0 goes, even if it touches the object.
     #[inline(always)]
     pub fn choose(&mut self, context: &Context, memory: &Memory, group: &Group, cuts: bool) {
-        let evidence = context.evidence;
+        self.take_accepted(context.evidence, memory, group);
+        if !cuts {
+            return;
+        }
+        let whole = self.mass();
+        self.set_limit(memory, CUT_LEVEL + CUT_PER_RESTLESSNESS * memory.restlessness);
+        let (window, excess) = (&memory.window, &self.excess);
+        self.runs.retain_mut(|run| cut(window, excess, run));
+        // If more went than any stray could have brought, it is φ that is out of date.
+        let removed = whole - self.mass();
+        if 2 * removed > whole || removed as f32 > UNDO_SHARE * whole as f32 && context.strays.trusts(removed as f32) {
+            self.take_accepted(context.evidence, memory, group);
+        }
+    }
+
+    #[inline(always)]
+    fn take_accepted(&mut self, evidence: &Evidence, memory: &Memory, group: &Group) {
         self.runs.clear();
         if group.members.iter().any(|member| !member.is_sure) {
             self.set_limit(memory, PIECE_MARGIN);
@@ -68,15 +86,6 @@ impl Inliers {
             self.take(evidence, member.piece);
             if !member.is_sure && self.share_accepted(&memory.window, first) < PIECE_SHARE {
                 self.runs.truncate(first);
-            }
-        }
-        if cuts {
-            self.set_limit(memory, CUT_LEVEL + CUT_PER_RESTLESSNESS * memory.restlessness);
-            let (window, excess) = (&memory.window, &self.excess);
-            self.runs.retain_mut(|run| cut(window, excess, run));
-            // If φ disowns most of the main piece, it is φ that is out of date.
-            if 2 * self.mass() < evidence.pieces.all()[group.members[0].piece].mass {
-                self.take(evidence, group.members[0].piece);
             }
         }
     }

@@ -12,7 +12,7 @@ const HELD_COVER: f32 = 0.1;
 /// The share of the way that presence moves towards each frame's evidence.
 const PRESENCE_GAIN: f32 = 0.6;
 /// The same, in a track's first frame.
-const FIRST_PRESENCE: f32 = 0.15;
+const FIRST_PRESENCE: f32 = 0.3;
 
 /// The same for the restlessness.
 const RESTLESSNESS_GAIN: f32 = 0.25;

@@ -17,7 +17,7 @@ const AREA_WEIGHT: f32 = 0.02;
 /// c
 const CONVEX_REACH: f32 = 3.0;
 /// ρ0
-const PROXIMITY_PENALTY: f32 = 0.2;
+const PROXIMITY_PENALTY: f32 = 0.3;
 /// ρ1
 const GRADIENT_PENALTY: f32 = 0.3;
 /// ρ2
@@ -31,7 +31,7 @@ const INITIAL_PERCENTILE: f32 = 0.02;
 /// A cell has its full mass once this share of it is covered, so that thin limbs count.
 const FULL_COVER: f32 = 0.35;
 /// Among clumps of noise, thin things are noise, and a cell has this mass at most.
-const CLUMPED_MASS: f32 = 0.5;
+const CLUMPED_MASS: f32 = 0.3;
 /// Among strays, evidence that was not there before has this weight,
 const NEW_WEIGHT: f32 = 0.1;
 /// and half of that this far outside the predicted hull.

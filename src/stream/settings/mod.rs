@@ -74,7 +74,7 @@ settings! {
         /// Widest gap in pixels that still joins two fragments (auto: by their size and history)
         max_gap: Option<u32> = None, 0..=32_768;
         /// Share of an object's mass that the model may leave outside its hull
-        outlier_share: f64 = 0.07, 0.0..=0.5;
+        outlier_share: f64 = 0.08, 0.0..=0.5;
         /// Frames for which a lost track keeps its id
         keep_lost: u32 = 15, 0..=100_000;
     }

@@ -13,15 +13,17 @@ const NEGLIGIBLE_DOUBT: f32 = 0.2;
 const FIRST_SUPPORT: f32 = 0.9;
 /// and afterwards.
 const LATER_SUPPORT: f32 = 0.27;
-/// Something larger than any stray, with this share of a known object's mass,
-const PEER_MASS: f32 = 0.5;
+/// Something larger than any stray, with this share of the known objects' median mass,
+const PEER_MASS: f32 = 0.3;
 /// needs only this support: two or three frames. That is how a jump or a cut is recovered.
 const PEER_SUPPORT: f32 = 0.8;
 
 /// Takes their groups from the tracks that are not to be reported.
 pub fn withhold_doubtful(tracks: &mut [Track], strays: &Strays) {
     let known = tracks.iter().filter(|track| track.is_proven());
-    let least_peer = PEER_MASS * known.map(|track| track.usual_mass).fold(f32::MAX, f32::min);
+    let mut masses: Vec<f32> = known.map(|track| track.usual_mass).collect();
+    masses.sort_by(f32::total_cmp);
+    let least_peer = masses.get(masses.len() / 2).map_or(f32::MAX, |mass| PEER_MASS * mass);
     for track in tracks {
         let Some(group) = &track.group else { continue };
         let doubt = (strays.rate(SIMILAR_BULK * group.bulk) / DOUBTFUL_RATE).ln_1p();

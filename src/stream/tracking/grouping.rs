@@ -29,6 +29,8 @@ const CRUMB_MASSES: f32 = 4.0;
 const OWNED_SHARE: f32 = 0.5;
 /// A track seen clear of others this often stays an object of its own when it comes near them.
 const ESTABLISHED: u32 = 4;
+/// A piece with this share of a group's bulk is too much of the object for the model to drop.
+const SURE_SHARE: f32 = 0.25;
 /// A piece more common than this among the strays does not extend a group's reach.
 const GROWING_RATE: f32 = 4.0;
 
@@ -93,7 +95,7 @@ impl Grouping<'_> {
         let piece = &self.scene.pieces[number];
         let weight = self.strays.weight(piece.bulk());
         if self.strays.rate(piece.bulk()) < GROWING_RATE {
-            group.grow(number, piece, self.strays.trusts(piece.bulk()), weight);
+            group.grow(number, piece, self.strays.trusts(piece.bulk()) || piece.bulk() >= SURE_SHARE * group.bulk, weight);
         } else {
             group.propose(number, weight);
         }

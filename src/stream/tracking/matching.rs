@@ -13,6 +13,8 @@ const MASS_CHANGE: f32 = 2.0;
 const LEAST_LIKENESS: f32 = 0.1;
 /// The head start of a track with an id over one without, and of one just seen over a lost one.
 const PRECEDENCE: f32 = 0.15;
+/// And its head start per unit of support, so that a fragment does not take a steady object over.
+const SENIORITY: f32 = 0.05;
 /// Bounds the work where thousands of boxes overlap.
 const MOST_RIVALS: usize = 32;
 
@@ -70,7 +72,7 @@ fn affinity(group: &Group, track: &Track, strays: &Strays) -> Option<f32> {
     let is_remnant = is_fresh && group.shape.share_within(expected) > 0.8;
     let precedence = PRECEDENCE * (f32::from(track.id.is_some()) + f32::from(is_fresh));
     if likeness >= LEAST_LIKENESS {
-        Some(likeness + precedence)
+        Some(likeness + precedence + SENIORITY * track.support)
     } else {
         (is_alike && closeness > 0.0 || is_remnant).then_some(LEAST_LIKENESS * closeness)
     }

@@ -5,7 +5,7 @@ use crate::geometry::{Octagon, Rect};
 use crate::stream::fit::Memory;
 
 /// The share of the way that the velocity moves towards each new measurement.
-const VELOCITY_GAIN: f32 = 0.5;
+const VELOCITY_GAIN: f32 = 0.35;
 /// The same for the usual mass.
 const MASS_GAIN: f32 = 0.1;
 /// The share of its support that a track keeps from frame to frame.
