@@ -70,7 +70,9 @@ impl Inliers {
         self.runs.retain_mut(|run| cut(window, excess, run));
         // If more went than any stray could have brought, it is φ that is out of date.
         let removed = whole - self.mass();
-        if 2 * removed > whole || removed as f32 > UNDO_SHARE * whole as f32 && context.strays.trusts(removed as f32) {
+        if 2 * removed > whole
+            || removed as f32 > UNDO_SHARE * whole as f32 && context.strays.trusts(removed as f32)
+        {
             self.take_accepted(context.evidence, memory, group);
         }
     }

@@ -12,7 +12,7 @@ use crate::stream::tracking::Group;
 // Lengths are in cells.
 
 const ITERATIONS: u32 = 6;
-/// ω. With ρ0, it lets φ give up a tenth of a cell per iteration.
+/// ω. With ρ0, it lets φ give up a fifteenth of a cell per iteration.
 const AREA_WEIGHT: f32 = 0.02;
 /// c
 const CONVEX_REACH: f32 = 3.0;
@@ -23,7 +23,7 @@ const GRADIENT_PENALTY: f32 = 0.3;
 /// ρ2
 const CONVEXITY_PENALTY: f32 = 2.0;
 /// ε
-const TOLERANCE: f32 = 0.04;
+const TOLERANCE: f32 = 0.025;
 /// λ acts explicitly, so beyond this it would make φ overshoot.
 const LARGEST_OUTLIER_WEIGHT: f32 = 4.0;
 /// The share of the mass that lies beyond each side of a cold start's shape.

@@ -95,7 +95,12 @@ impl Grouping<'_> {
         let piece = &self.scene.pieces[number];
         let weight = self.strays.weight(piece.bulk());
         if self.strays.rate(piece.bulk()) < GROWING_RATE {
-            group.grow(number, piece, self.strays.trusts(piece.bulk()) || piece.bulk() >= SURE_SHARE * group.bulk, weight);
+            group.grow(
+                number,
+                piece,
+                self.strays.trusts(piece.bulk()) || piece.bulk() >= SURE_SHARE * group.bulk,
+                weight,
+            );
         } else {
             group.propose(number, weight);
         }
