@@ -42,22 +42,27 @@ pub use stream::{
 #[doc(hidden)]
 pub mod internal {
     pub mod draw {
-        pub use crate::draw::*;
+        pub use crate::draw::{
+            Canvas, Painter, Style, draw_level_set, draw_outliers, track_colour,
+        };
     }
     pub mod export {
-        pub use crate::export::*;
+        pub use crate::export::{
+            Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Yolo,
+            write_rgba_png,
+        };
     }
     pub mod geometry {
-        pub use crate::geometry::*;
+        pub use crate::geometry::Span;
     }
     pub mod mask {
-        pub use crate::mask::*;
+        pub use crate::mask::{MAX_SIDE, check_size};
     }
     pub mod model {
-        pub use crate::model::*;
+        pub use crate::model::{Admm, DataTerm, Iterate, Parameters};
     }
     pub mod stream {
-        pub use crate::stream::*;
+        pub use crate::stream::{MAX_OBJECTS, settings};
     }
 }
 

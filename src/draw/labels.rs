@@ -15,13 +15,3 @@ pub fn label_spans(hulls: &FrameHulls) -> impl Iterator<Item = (Span, u16)> {
         object.polygon.spans(hulls.width, hulls.height).map(move |span| (span, label))
     })
 }
-
-/// Every pixel's label, row by row.
-pub fn label_raster(hulls: &FrameHulls) -> Vec<u16> {
-    let width = hulls.width as usize;
-    let mut raster = vec![0; width * hulls.height as usize];
-    for (span, label) in label_spans(hulls) {
-        raster[span.y as usize * width..][span.columns()].fill(label);
-    }
-    raster
-}

@@ -10,8 +10,8 @@ mod stencil;
 #[cfg(test)]
 mod tests;
 
-pub use canvas::{Canvas, Colour, Component, Encoding};
-pub use labels::{label_raster, label_spans};
+pub use canvas::{Canvas, Component, Encoding};
+pub use labels::label_spans;
 pub use level_set::draw_level_set;
-pub use outliers::{OUTLIER_COLOUR, draw_outliers};
+pub use outliers::draw_outliers;
 pub use painter::{Painter, Style, track_colour};

@@ -1,10 +1,22 @@
 use ndarray::Array2;
 use proptest::prelude::*;
 
+use super::canvas::Colour;
+use super::outliers::OUTLIER_COLOUR;
 use super::*;
 use crate::geometry::Polygon;
 use crate::mask::BitMask;
 use crate::stream::{FrameHulls, Object};
+
+/// Every pixel's label, row by row.
+fn label_raster(hulls: &FrameHulls) -> Vec<u16> {
+    let width = hulls.width as usize;
+    let mut raster = vec![0; width * hulls.height as usize];
+    for (span, label) in label_spans(hulls) {
+        raster[span.y as usize * width..][span.columns()].fill(label);
+    }
+    raster
+}
 
 const SIDE: u32 = 48;
 const OUTLINE: Style = Style { line_width: Some(2.0), fill_opacity: 0.0, show_ids: false };

@@ -3,7 +3,7 @@
 /// The longest side of a frame, in pixels.
 pub const MAX_SIDE: u32 = 32_768;
 /// The most pixels in a frame.
-pub const MAX_PIXELS: u64 = 1 << 28;
+const MAX_PIXELS: u64 = 1 << 28;
 
 /// How a pixel is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,7 +19,7 @@ mod waist;
 pub use bits::BitMask;
 pub(crate) use bits::STRIPE_ROWS;
 pub(crate) use filter::{Filter, dilate};
-pub use frame::{Channel, Frame, FrameError, MAX_PIXELS, MAX_SIDE, PixelFormat, check_size};
+pub use frame::{Channel, Frame, FrameError, MAX_SIDE, PixelFormat, check_size};
 pub(crate) use noise::Noise;
 pub use pack::Reading;
 pub(crate) use pieces::{Piece, Pieces};

@@ -11,6 +11,8 @@ const SOLID_DENSITY: f32 = 0.4;
 const LEAST_FILL: f32 = 0.35;
 /// Fewer points than this, beyond the noise, are not an object.
 const LEAST_POINTS: f32 = 20.0;
+/// Tiles that stand out by chance add up to this many more, per pixel of the frame.
+const CHANCE_POINTS: f32 = 1e-5;
 
 /// Objects are porous with more pinholes than this per pixel.
 const POROUS_SHARE: f32 = 0.02;
@@ -36,7 +38,7 @@ impl Noise {
             set_share: set / pixels.max(1.0),
             rate,
             is_porous: pinholes > POROUS_SHARE * (set - rate * pixels).max(0.0) + 4.0,
-            scatter_density: scatter_density(stripes, rate),
+            scatter_density: scatter_density(stripes, rate, LEAST_POINTS + CHANCE_POINTS * pixels),
         }
     }
 }
@@ -80,7 +82,7 @@ fn background_rate(stripes: &[Vec<Tiles>]) -> f32 {
     rate
 }
 
-fn scatter_density(stripes: &[Vec<Tiles>], rate: f32) -> Option<f32> {
+fn scatter_density(stripes: &[Vec<Tiles>], rate: f32, least_points: f32) -> Option<f32> {
     let [points, pairs, fill, set, lone] = sum(stripes, |tiles, k| {
         let (pixels, set) = (tiles.pixels[k], tiles.set[k]);
         let (has_object, excess) = (stands_out(set, rate * pixels), set - rate * pixels);
@@ -88,7 +90,7 @@ fn scatter_density(stripes: &[Vec<Tiles>], rate: f32) -> Option<f32> {
         [excess, pairs, excess * excess / (pixels + 0.01), set, tiles.lone[k]]
             .map(|term| has_object * term)
     });
-    if points < LEAST_POINTS {
+    if points < least_points {
         return None;
     }
     let fill = fill / points + rate;

@@ -13,7 +13,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use admm::{Admm, Diverged, Iterate};
+pub use admm::{Admm, Iterate};
 pub use parameters::{DataTerm, Parameters};
 
 /// Calls a method in vector code, with a side of the grid as its second argument. The windowed

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::admm::Diverged;
 use super::oracle::{self, Grid};
 use super::spectral::Spectral;
 use super::*;

@@ -43,23 +43,34 @@ impl WindowedSolver {
     ) -> Result<(Vec<Object>, u64), Error> {
         tracker.begin(pts, evidence.mask.bounds(), settings);
         let is_ragged = evidence.is_clumped || evidence.noise.is_porous || evidence.growth > 0;
-        if (settings.objects, settings.model, settings.max_gap)
-            == (Objects::Many, Model::Outlier, None)
+        let is_exact = settings.model == Model::Exact;
+        if settings.objects == Objects::Many
+            && settings.max_gap.is_none()
+            && !is_exact
             && !is_ragged
         {
             part_touching_objects(&mut evidence.pieces, tracker);
         }
-        let evidence = &*evidence;
+        let least_mass = least_mass(evidence, settings);
         let scene = Scene {
             pieces: evidence.pieces.all(),
             frame: evidence.mask.bounds(),
-            speck_mass: evidence.speck_mass.min(least_mass(evidence, settings)),
-            least_mass: least_mass(evidence, settings),
+            speck_mass: evidence.speck_mass.min(least_mass),
+            least_mass,
             is_ragged,
-            is_all_true: settings.model == Model::Exact,
+            is_all_true: is_exact,
         };
         tracker.update(&scene, settings);
+        self.fit_all(evidence, tracker, settings, pool)
+    }
 
+    fn fit_all(
+        &mut self,
+        evidence: &Evidence,
+        tracker: &mut Tracker,
+        settings: &Settings,
+        pool: &mut Pool,
+    ) -> Result<(Vec<Object>, u64), Error> {
         let mut found: Vec<_> = tracker
             .tracks
             .iter_mut()
@@ -80,7 +91,7 @@ impl WindowedSolver {
             iterations: 0,
         });
         let mut jobs: Vec<Job> = jobs.collect();
-        self.group_index.reset(scene.frame);
+        self.group_index.reset(evidence.mask.bounds());
         for (number, group) in groups.iter().enumerate() {
             self.group_index.insert(number, group.shape.bounds());
         }

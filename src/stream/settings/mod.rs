@@ -7,7 +7,7 @@ mod table;
 use std::sync::LazyLock;
 
 use declare::{choices, settings};
-pub use paper::*;
+pub use paper::PaperSettings;
 pub use table::{Kind, Setting, Value};
 
 use super::Error;
