@@ -116,7 +116,7 @@ impl BitMask {
     /// The mask in stripes of [`STRIPE_ROWS`]: each one's rows, and their words.
     pub(crate) fn stripes_mut(
         &mut self,
-    ) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [u64])> {
+    ) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [u64])> + DoubleEndedIterator {
         let (stride, height) = (self.stride(), self.height as usize);
         let stripes = self.rows_mut(0..height).chunks_mut(stride * STRIPE_ROWS).enumerate();
         stripes.map(move |(index, words)| {

@@ -50,7 +50,7 @@ impl Pool {
     /// Calls `work` on every item, in any order, and returns when all are done.
     pub fn for_each<T>(
         &mut self,
-        items: impl ExactSizeIterator<Item = T> + Send,
+        items: impl ExactSizeIterator<Item = T> + DoubleEndedIterator + Send,
         work: impl Fn(T) + Sync,
     ) -> Result<(), Error> {
         self.for_each_with(&mut vec![(); self.threads()], items, |(), item| work(item))
@@ -60,14 +60,18 @@ impl Pool {
     pub fn for_each_with<S: Send, T>(
         &mut self,
         scratch: &mut [S],
-        items: impl ExactSizeIterator<Item = T> + Send,
+        items: impl ExactSizeIterator<Item = T> + DoubleEndedIterator + Send,
         work: impl Fn(&mut S, T) + Sync,
     ) -> Result<(), Error> {
         let helpers = items.len().min(scratch.len()).min(self.threads()).saturating_sub(1);
         let (scratch, items) = (Mutex::new(scratch.iter_mut()), Mutex::new(items));
+        let caller = thread::current().id();
         self.share(helpers, &|| {
-            let Some(scratch) = take_next(&scratch) else { return };
-            while let Some(item) = take_next(&items) {
+            // Working from opposite ends, a thread gets much the same items in every stage and
+            // frame, and finds their data in its own cache.
+            let is_caller = thread::current().id() == caller;
+            let Some(scratch) = take(&scratch, is_caller) else { return };
+            while let Some(item) = take(&items, is_caller) {
                 work(scratch, item);
             }
         })
@@ -100,8 +104,9 @@ impl Drop for Pool {
     }
 }
 
-fn take_next<I: Iterator>(shared: &Mutex<I>) -> Option<I::Item> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner).next()
+fn take<I: DoubleEndedIterator>(shared: &Mutex<I>, from_front: bool) -> Option<I::Item> {
+    let mut items = shared.lock().unwrap_or_else(PoisonError::into_inner);
+    if from_front { items.next() } else { items.next_back() }
 }
 
 fn receive<T>(channel: &Receiver<T>) -> Option<T> {

@@ -76,7 +76,6 @@ impl WindowedSolver {
             .iter_mut()
             .filter_map(|track| Some((track.group.take()?, track)))
             .collect();
-        // Largest first also lets the threads finish together.
         found.sort_by_key(|(group, _)| Reverse(group.mass));
         let (groups, tracks): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let modelled = match settings.model {
@@ -91,6 +90,8 @@ impl WindowedSolver {
             iterations: 0,
         });
         let mut jobs: Vec<Job> = jobs.collect();
+        // From the top down, as the stripes were, so that each thread stays in its part of the frame.
+        jobs.sort_by_key(|job| groups[job.group].shape.bounds().top);
         self.group_index.reset(evidence.mask.bounds());
         for (number, group) in groups.iter().enumerate() {
             self.group_index.insert(number, group.shape.bounds());
