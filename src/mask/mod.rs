@@ -24,5 +24,5 @@ pub(crate) use noise::Noise;
 pub use pack::Reading;
 pub(crate) use pieces::{Piece, Pieces};
 pub(crate) use scatter::DensityTest;
-pub(crate) use stripe::Stripe;
+pub(crate) use stripe::{Connector, Stripe};
 pub(crate) use tiles::{Tiles, count_tiles};

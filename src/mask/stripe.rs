@@ -30,13 +30,20 @@ pub struct Stripe {
     pub(super) parts: Vec<(Piece, Range<u32>)>,
     pub(super) first_row: Vec<EdgeRun>,
     pub(super) last_row: Vec<EdgeRun>,
+}
+
+/// One thread's scratch for finding the parts of stripes.
+#[derive(Debug, Default)]
+pub struct Connector {
+    /// One row's runs, before they are split by label.
+    row: Vec<Span>,
     unsorted: Vec<Span>,
     labels: Vec<u16>,
     row_starts: Vec<usize>,
     sets: Sets,
 }
 
-impl Stripe {
+impl Connector {
     /// Finds the parts in `words`, which hold `rows`. With `labels`, a part has a single value.
     pub fn connect(
         &mut self,
@@ -44,6 +51,7 @@ impl Stripe {
         words: &mut [u64],
         rows: Range<usize>,
         labels: Option<(&Frame, &Reading)>,
+        stripe: &mut Stripe,
     ) {
         dispatch!(level, _ => {
             if labels.is_none() {
@@ -52,7 +60,7 @@ impl Stripe {
             }
             self.find_runs(words, rows, labels);
             self.join_rows();
-            self.gather_parts();
+            self.gather_parts(stripe);
         });
     }
 
@@ -65,8 +73,8 @@ impl Stripe {
         for (y, row) in rows.clone().zip(words.chunks_exact(words.len() / rows.len())) {
             self.row_starts.push(self.unsorted.len());
             if let Some((frame, reading)) = labels {
-                self.runs.clear();
-                push_runs(row, y as i32, &mut self.runs);
+                self.row.clear();
+                push_runs(row, y as i32, &mut self.row);
                 self.split_by_label(frame, reading, &mut short_runs);
             } else {
                 push_runs(row, y as i32, &mut self.unsorted);
@@ -76,7 +84,7 @@ impl Stripe {
     }
 
     fn split_by_label(&mut self, frame: &Frame, reading: &Reading, short_runs: &mut usize) {
-        for &run in &self.runs {
+        for &run in &self.row {
             reading.split(frame, run, |span, label| {
                 let is_short = span.pixels() < SHORT_RUN;
                 *short_runs += usize::from(is_short);
@@ -110,27 +118,27 @@ impl Stripe {
     }
 
     #[inline(always)]
-    fn gather_parts(&mut self) {
+    fn gather_parts(&mut self, stripe: &mut Stripe) {
         let (numbers, count) = self.sets.number();
-        self.parts.clear();
-        self.parts.resize(count, (Piece::EMPTY, 0..0));
+        stripe.parts.clear();
+        stripe.parts.resize(count, (Piece::EMPTY, 0..0));
         for (index, (&span, &number)) in self.unsorted.iter().zip(numbers).enumerate() {
-            let (part, runs) = &mut self.parts[number as usize];
+            let (part, runs) = &mut stripe.parts[number as usize];
             part.absorb(&Piece::of_span(span, self.labels.get(index).copied().unwrap_or(0)));
             runs.end += 1;
         }
         let mut next = 0;
-        for (_, runs) in &mut self.parts {
+        for (_, runs) in &mut stripe.parts {
             (*runs, next) = (next..next, next + runs.end);
         }
-        self.runs.clone_from(&self.unsorted);
+        stripe.runs.clone_from(&self.unsorted);
         for (&span, &number) in self.unsorted.iter().zip(numbers) {
-            let end = &mut self.parts[number as usize].1.end;
-            self.runs[*end as usize] = span;
+            let end = &mut stripe.parts[number as usize].1.end;
+            stripe.runs[*end as usize] = span;
             *end += 1;
         }
         let last = self.row_starts.len() - 2;
-        for (edge, row) in [(&mut self.first_row, 0), (&mut self.last_row, last)] {
+        for (edge, row) in [(&mut stripe.first_row, 0), (&mut stripe.last_row, last)] {
             let runs = self.row_starts[row]..self.row_starts[row + 1];
             edge.clear();
             edge.extend(runs.map(|run| EdgeRun { span: self.unsorted[run], part: numbers[run] }));

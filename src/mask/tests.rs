@@ -127,10 +127,11 @@ proptest! {
     #[test]
     fn pieces_agree_with_flood_fill(mask in masks()) {
         for level in levels() {
-            let mut pieces = Pieces::default();
+            let (mut pieces, mut connector) = (Pieces::default(), Connector::default());
             for (rows, words) in mask.clone().stripes_mut() {
                 pieces.stripes.push(Stripe::default());
-                pieces.stripes.last_mut().unwrap().connect(level, words, rows, None);
+                let stripe = pieces.stripes.last_mut().unwrap();
+connector.connect(level, words, rows, None, stripe);
             }
             pieces.stitch();
             let expected = plain_pieces(&mask);

@@ -5,8 +5,8 @@ use fearless_simd::Level;
 use super::pool::Pool;
 use super::{Error, Model, Objects, Settings};
 use crate::mask::{
-    BitMask, DensityTest, Filter, Frame, Noise, Pieces, Reading, STRIPE_ROWS, Stripe, Tiles,
-    count_tiles, dilate,
+    BitMask, Connector, DensityTest, Filter, Frame, Noise, Pieces, Reading, STRIPE_ROWS, Stripe,
+    Tiles, count_tiles, dilate,
 };
 
 /// No lighter piece is an object, unless `min-area` says so.
@@ -44,7 +44,8 @@ pub struct Evidence {
     /// Above 1 if recent frames had more specks than their noise rate explains.
     clumps: f32,
     tiles: Vec<Vec<Tiles>>,
-    scratch: Vec<BitMask>,
+    /// Per thread, for filtering and connecting.
+    scratch: Vec<(BitMask, Connector)>,
     spare: BitMask,
 }
 
@@ -71,7 +72,7 @@ impl Evidence {
     ) -> Result<(), Error> {
         self.kept.resize(self.mask.width(), self.mask.height());
         self.pieces.stripes.resize_with(self.tiles.len(), Stripe::default);
-        self.scratch.resize_with(pool.threads(), BitMask::default);
+        self.scratch.resize_with(pool.threads(), Default::default);
         (self.is_clumped, self.growth, self.speck_mass, self.least_mass) = (false, 0, 0.0, 0.0);
         if settings.model == Model::Exact {
             return self.filter(Filter::None, false, labels, pool);
@@ -127,10 +128,14 @@ impl Evidence {
     ) -> Result<(), Error> {
         let (level, mask) = (Level::new(), &self.mask);
         let stripes = self.kept.stripes_mut().zip(&mut self.pieces.stripes);
-        pool.for_each_with(&mut self.scratch, stripes, |scratch, ((rows, words), stripe)| {
-            filter.run(level, mask, rows.clone(), cut_bridges, scratch, words);
-            stripe.connect(level, words, rows, labels);
-        })?;
+        pool.for_each_with(
+            &mut self.scratch,
+            stripes,
+            |(cores, connector), ((rows, words), stripe)| {
+                filter.run(level, mask, rows.clone(), cut_bridges, cores, words);
+                connector.connect(level, words, rows, labels, stripe);
+            },
+        )?;
         self.pieces.stitch();
         Ok(())
     }
@@ -144,10 +149,12 @@ impl Evidence {
         })?;
         self.kept.copy_from(&self.points);
         dilate(level, &mut self.kept, &mut self.spare, test.joining_radius);
-        pool.for_each(
-            self.kept.stripes_mut().zip(&mut self.pieces.stripes),
-            |((rows, words), stripe)| {
-                stripe.connect(level, words, rows, None);
+        let stripes = self.kept.stripes_mut().zip(&mut self.pieces.stripes);
+        pool.for_each_with(
+            &mut self.scratch,
+            stripes,
+            |(_, connector), ((rows, words), stripe)| {
+                connector.connect(level, words, rows, None, stripe);
             },
         )?;
         self.pieces.stitch();

@@ -9,7 +9,7 @@ use crate::mask::Piece;
 use crate::stream::{MAX_OBJECTS, Objects, Settings};
 
 /// Only the largest pieces are looked at, which bounds the work on any frame.
-const MOST_PIECES: usize = 2 * MAX_OBJECTS;
+const MOST_PIECES: usize = MAX_OBJECTS * 3 / 2;
 /// A merged object outlasts a lost one by this factor, as it is known to be there.
 const MERGED_PATIENCE: u32 = 4;
 /// A piece is one known object if this share of it lies where that object is expected.
