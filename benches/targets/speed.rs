@@ -92,7 +92,7 @@ pub fn worst() -> Result<()> {
         })?;
     }
     // A checkerboard's squares touch at their corners. These are thousands of separate objects.
-    for side in [4, 12, 24] {
+    for side in [4, 6, 12, 24] {
         measure(&format!("{side} px dots"), &mut |shift| {
             GrayImage::from_fn(width, height, |x, y| {
                 [((((x + shift) / side) & (y / side) & 1) * 255) as u8].into()

@@ -181,9 +181,9 @@ fn coarsening_thins_the_runs_and_keeps_the_hull() {
             RowExtents::default().fit(mask.runs().collect::<Vec<_>>().into_iter()).hull()
         };
         let (before, stride) = (hull(&mask), mask.stride());
-        assert!(mask.runs().count() > 4 * 64 * stride);
+        assert!(mask.runs().count() > 3 * 64 * stride);
         coarsen(mask.rows_mut(0..64), stride);
-        assert!(mask.runs().count() <= 4 * 64 * stride);
+        assert!(mask.runs().count() <= 3 * 64 * stride);
         assert_eq!(hull(&mask), before);
     }
 }

@@ -16,6 +16,8 @@ use crate::mask::{Piece, Pieces};
 const MOST_MODELLED: usize = 200;
 /// The largest objects keep it in any crowd.
 const LEAST_MODELLED: usize = 16;
+/// A first run costs twice a later one, so when a crowd appears, the smaller objects wait their turn.
+const MOST_COLD_STARTS: usize = 48;
 
 /// A label is meant, so it needs only this mass to be told from the odd stray pixel.
 const LEAST_LABEL: f32 = 3.0;
@@ -23,7 +25,7 @@ const LEAST_LABEL: f32 = 3.0;
 /// A lighter piece has too few pixels to show a waist.
 const LEAST_PAIR_MASS: u32 = 400;
 /// The most pieces that are searched for one in a frame.
-const MOST_WAISTS: usize = 128;
+const MOST_WAISTS: usize = 64;
 
 #[derive(Default)]
 pub struct WindowedSolver {
@@ -82,12 +84,12 @@ impl WindowedSolver {
             Model::Outlier => (2 * MOST_MODELLED).saturating_sub(groups.len()).max(LEAST_MODELLED),
             Model::Exact => 0,
         };
-        let jobs = tracks.into_iter().enumerate().map(|(group, track)| Job {
-            track,
-            group,
-            uses_model: group < modelled,
-            object: None,
-            iterations: 0,
+        let mut cold_starts = 0;
+        let jobs = tracks.into_iter().enumerate().map(|(group, track)| {
+            let is_cold = track.memory.is_none();
+            cold_starts += usize::from(is_cold);
+            let uses_model = group < modelled && (!is_cold || cold_starts <= MOST_COLD_STARTS);
+            Job { track, group, uses_model, object: None, iterations: 0 }
         });
         let mut jobs: Vec<Job> = jobs.collect();
         // From the top down, as the stripes were, so that each thread stays in its part of the frame.
