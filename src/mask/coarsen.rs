@@ -8,13 +8,14 @@ const RUNS_PER_WORD: usize = 3;
 /// or this many in all.
 const LEAST_RUN_LIMIT: usize = 5000;
 
+/// Returns whether it had to fill anything.
 #[inline(always)]
-pub(super) fn coarsen(words: &mut [u64], stride: usize) {
+pub(super) fn coarsen(words: &mut [u64], stride: usize) -> bool {
     let most_runs = (RUNS_PER_WORD * words.len()).max(LEAST_RUN_LIMIT);
     for doublings in 1..6 {
         let runs: u32 = words.iter().map(|word| (word & !(word << 1)).count_ones()).sum();
         if runs as usize <= most_runs {
-            break;
+            return doublings > 1;
         }
         for word in words.iter_mut() {
             let grown = (0..doublings).fold(*word, |bits, step| bits | bits << (1 << step));
@@ -23,6 +24,7 @@ pub(super) fn coarsen(words: &mut [u64], stride: usize) {
         // Rows alone would turn a field of dots into thousands of bars.
         (1..=doublings + 1).for_each(|gap| fill_between_rows(words, stride, gap));
     }
+    true
 }
 
 #[inline(always)]

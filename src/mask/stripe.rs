@@ -24,6 +24,8 @@ pub(super) struct EdgeRun {
 
 #[derive(Debug, Default)]
 pub struct Stripe {
+    /// Whether it had so many runs that gaps were filled.
+    pub is_coarsened: bool,
     /// Grouped by part, and in reading order within each.
     pub(super) runs: Vec<Span>,
     /// Each part's measures, and its place in `runs`.
@@ -54,10 +56,8 @@ impl Connector {
         stripe: &mut Stripe,
     ) {
         dispatch!(level, _ => {
-            if labels.is_none() {
-                let stride = words.len() / rows.len();
-                coarsen(words, stride);
-            }
+            let stride = words.len() / rows.len();
+            stripe.is_coarsened = labels.is_none() && coarsen(words, stride);
             self.find_runs(words, rows, labels);
             self.join_rows();
             self.gather_parts(stripe);

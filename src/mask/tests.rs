@@ -182,7 +182,7 @@ fn coarsening_thins_the_runs_and_keeps_the_hull() {
         };
         let (before, stride) = (hull(&mask), mask.stride());
         assert!(mask.runs().count() > 3 * 64 * stride);
-        coarsen(mask.rows_mut(0..64), stride);
+        assert!(coarsen(mask.rows_mut(0..64), stride));
         assert!(mask.runs().count() <= 3 * 64 * stride);
         assert_eq!(hull(&mask), before);
     }

@@ -14,8 +14,8 @@ use crate::mask::{Piece, Pieces};
 /// stream, each further object takes the model from one of the smallest, which then gets the hull
 /// of its pieces.
 const MOST_MODELLED: usize = 200;
-/// The largest objects keep it in any crowd.
-const LEAST_MODELLED: usize = 16;
+/// The largest objects keep it in any crowd, and amid any texture.
+const LEAST_MODELLED: usize = 32;
 /// A first run costs twice a later one, so when a crowd appears, the smaller objects wait their turn.
 const MOST_COLD_STARTS: usize = 48;
 
@@ -80,7 +80,9 @@ impl WindowedSolver {
             .collect();
         found.sort_by_key(|(group, _)| Reverse(group.mass));
         let (groups, tracks): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let is_texture = evidence.pieces.stripes.iter().any(|stripe| stripe.is_coarsened);
         let modelled = match settings.model {
+            Model::Outlier if is_texture => LEAST_MODELLED,
             Model::Outlier => (2 * MOST_MODELLED).saturating_sub(groups.len()).max(LEAST_MODELLED),
             Model::Exact => 0,
         };
