@@ -10,8 +10,7 @@ use super::pool::Pool;
 use super::tracking::Tracker;
 use super::whole::WholeFrames;
 use super::windowed::WindowedSolver;
-use super::{Error, FrameHulls, Objects, Settings, Solver, Warning, render};
-use crate::geometry::Polygon;
+use super::{Error, FrameHulls, Object, Objects, Settings, Solver, Warning, render};
 use crate::mask::{BitMask, Frame, Reading};
 
 /// The most objects reported for a frame. Beyond it, the largest are kept.
@@ -26,8 +25,6 @@ pub struct Engine {
     windowed: WindowedSolver,
     whole: WholeFrames,
     misreading: Misreading,
-    /// The last frame's ids and hulls.
-    hulls: Vec<(u64, Polygon)>,
     frames: u64,
     iterations: u64,
     warnings: Vec<Warning>,
@@ -48,7 +45,6 @@ impl Engine {
             windowed: WindowedSolver::default(),
             whole: WholeFrames::default(),
             misreading: Misreading::default(),
-            hulls: Vec::new(),
             frames: 0,
             iterations: 0,
             warnings: Vec::new(),
@@ -77,7 +73,6 @@ impl Engine {
         self.evidence.reset();
         self.tracker.reset();
         self.whole = WholeFrames::default();
-        self.hulls.clear();
     }
 
     /// Finds the next frame's hulls. A new frame size ends every track.
@@ -109,8 +104,6 @@ impl Engine {
         let misread = self.misreading.check(frame, &reading, evidence, settings);
         let overflow = tracker.has_overflowed.then_some(Warning::TooManyObjects);
         misread.into_iter().chain(overflow).for_each(|warning| self.warn_once(warning));
-        self.hulls.clear();
-        self.hulls.extend(objects.iter().map(|object| (object.id, object.polygon.clone())));
         self.iterations += iterations;
         self.frames += 1;
         Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
@@ -127,11 +120,11 @@ impl Engine {
     }
 
     /// The last frame's φ, indexed `[y, x]`: about the distance in pixels to the nearest hull,
-    /// negative inside it. It is infinite outside the objects' windows.
+    /// negative inside it. The windowed solver has it only around `objects`, which are that
+    /// frame's, and it is infinite elsewhere. The full solver has it everywhere.
     #[doc(hidden)]
-    pub fn level_set(&self) -> Array2<f32> {
-        let windowed =
-            || render::level_set(self.mask().bounds(), &self.hulls, &self.tracker.tracks);
+    pub fn level_set(&self, objects: &[Object]) -> Array2<f32> {
+        let windowed = || render::level_set(self.mask().bounds(), objects, &self.tracker.tracks);
         self.whole.level_set().unwrap_or_else(windowed)
     }
 

@@ -6,8 +6,8 @@ use ndarray::Array2;
 
 use super::pool::Pool;
 use super::tracking::Track;
-use super::{Error, FrameHulls};
-use crate::geometry::{Polygon, Rect};
+use super::{Error, FrameHulls, Object};
+use crate::geometry::Rect;
 use crate::mask::STRIPE_ROWS;
 
 pub fn fill_mask(
@@ -33,7 +33,7 @@ pub fn fill_mask(
 }
 
 /// The lowest φ of all windows at each pixel. An object without one shows its hull's distance.
-pub fn level_set(frame: Rect, hulls: &[(u64, Polygon)], tracks: &[Track]) -> Array2<f32> {
+pub fn level_set(frame: Rect, objects: &[Object], tracks: &[Track]) -> Array2<f32> {
     let mut field = Array2::from_elem((frame.bottom as usize, frame.right as usize), f32::INFINITY);
     let mut lower = |area: Rect, value: &dyn Fn(i32, i32) -> f32| {
         let area = area.intersection(frame);
@@ -46,7 +46,7 @@ pub fn level_set(frame: Rect, hulls: &[(u64, Polygon)], tracks: &[Track]) -> Arr
     };
     let memories = tracks.iter().filter_map(|track| track.id.zip(track.memory.as_deref()));
     let memories: HashMap<_, _> = memories.collect();
-    for (id, hull) in hulls {
+    for Object { id, polygon: hull, .. } in objects {
         if let Some((window, value)) = memories.get(id).map(|memory| memory.field()) {
             lower(window, &value);
         } else {

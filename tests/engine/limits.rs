@@ -72,7 +72,10 @@ fn any_stream_gives_well_formed_records() {
                 assert!(x >= 0 && y >= 0 && x + w <= width && y + h <= height, "seed {seed}");
                 assert!(object.inliers + object.outliers <= (width * height) as u64, "seed {seed}");
             }
-            assert!(!engine.level_set().iter().any(|value| value.is_nan()), "seed {seed}");
+            assert!(
+                !engine.level_set(&hulls.objects).iter().any(|value| value.is_nan()),
+                "seed {seed}"
+            );
         }
     }
 }

@@ -47,7 +47,7 @@ fn the_level_set_is_a_distance_function_with_convex_level_curves() {
     let mask = drawn(150, 150, Figure::starfish(0.0).placed([75.0, 75.0], 45.0, 0.3));
     let mut engine = Engine::new(full(Exact)).unwrap();
     let hull = only(next_hulls(&mut engine, &mask));
-    let level_set = engine.level_set();
+    let level_set = engine.level_set(&[]);
     assert_eq!(level_set.dim(), (150, 150));
     for level in [10.0, 20.0] {
         let below = |x, y| [u8::from(level_set[[y as usize, x as usize]] <= level)].into();
@@ -137,7 +137,7 @@ fn automatic_landmarks_pin_the_outline_to_the_outermost_pixels() {
         settings.paper.auto_landmarks = auto_landmarks;
         let mut engine = Engine::new(settings).unwrap();
         only(next_hulls(&mut engine, &mask));
-        let level_set = engine.level_set();
+        let level_set = engine.level_set(&[]);
         [[15, 45], [75, 45], [45, 15], [45, 75]].map(|tip| level_set[tip].abs()).iter().sum::<f32>()
     });
     assert!(pinned < free / 2.0, "{pinned} with landmarks, {free} without");

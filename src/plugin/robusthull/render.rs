@@ -86,7 +86,7 @@ impl Renderer {
                 self.painter.draw(canvas, hulls, &properties.style);
             })?,
             Output::Distance => {
-                let phi = engine.level_set();
+                let phi = engine.level_set(&hulls.objects);
                 pictures::draw_on(target, &self.info, |canvas| draw_level_set(canvas, &phi))?;
             }
             Output::Passthrough => {}

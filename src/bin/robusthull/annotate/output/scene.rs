@@ -53,7 +53,7 @@ impl<'a> Scene<'a> {
 
     pub fn level_set(&self) -> Vec<u8> {
         let mut pixels = vec![255; 4 * self.hulls.width as usize * self.hulls.height as usize];
-        draw_level_set(&mut self.canvas(&mut pixels), &self.engine.level_set());
+        draw_level_set(&mut self.canvas(&mut pixels), &self.engine.level_set(&self.hulls.objects));
         pixels
     }
 
