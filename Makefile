@@ -9,7 +9,7 @@ TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) python3-venv python3-g
 
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv/bin
-PYTHON_SOURCE = $(shell find benches examples pipelines -name '*.py' 2>/dev/null)
+PYTHON_SOURCE = $(shell find benches examples pipelines training -name '*.py' 2>/dev/null)
 
 # Without a PREFIX, the install is for this user alone.
 ifeq ($(PREFIX),)
@@ -22,7 +22,7 @@ PLUGIN_DIR ?= $(PREFIX)/lib/gstreamer-1.0
 endif
 INSTALLED = "$(RELEASE)" "$(DESTDIR)$(PREFIX)" "$(DESTDIR)$(PLUGIN_DIR)"
 
-.PHONY: build demo test lint-python python-env bench soak install uninstall deb
+.PHONY: build demo test lint-python python-env bench soak train install uninstall deb
 .NOTPARALLEL:
 
 build:
@@ -56,6 +56,17 @@ bench: python-env
 soak:
 	@scripts/system-packages $(BUILD_PACKAGES) $(BASE_PACKAGES)
 	cargo run --release --locked --example soak
+
+# The weights and their test's reference are rewritten in place.
+train: TRAIN := target/training
+train: LEARNED := src/evidence/learned
+train:
+	@scripts/system-packages python3-venv
+	@scripts/python-env training/requirements.txt $(TRAIN)/venv
+	rm -rf $(TRAIN)/clips
+	$(TRAIN)/venv/bin/python training/train.py $(TRAIN)/clips $(LEARNED)/weights.bin
+	$(TRAIN)/venv/bin/python training/reference.py $(LEARNED)/weights.bin $(LEARNED)/reference.bin
+	rm -r $(TRAIN)/clips
 
 # sudo hides the user's cargo, so under it what `make` has built is installed as it is.
 install: $(if $(and $(SUDO_USER),$(wildcard $(RELEASE)/robusthull)),,build)

@@ -1,0 +1,1 @@
+"""Seeded scenes with noisy masks and known objects. Nothing here reads a file."""
