@@ -22,21 +22,31 @@
 //! Coordinates are pixel corners: pixel (x, y) covers x..x+1 and y..y+1, and y points down.
 
 mod draw;
+mod error;
+mod evidence;
 mod export;
+mod fit;
+mod full;
 mod geometry;
 mod mask;
 mod model;
+mod objects;
 mod plugin;
+mod pool;
+mod record;
+mod settings;
 mod stream;
+mod tracks;
 
+pub use error::{Error, Warning};
 pub use geometry::Polygon;
 pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// Makes the `robusthull` and `hulloverlay` elements available to this process. Call it once,
 /// after `gst::init`.
 pub use plugin::plugin_register_static;
-pub use stream::{
-    Engine, Error, FrameHulls, Model, Object, Objects, PaperSettings, Settings, Solver, Warning,
-};
+pub use record::{FrameHulls, Object};
+pub use settings::{Model, Objects, PaperSettings, Settings, Solver};
+pub use stream::Engine;
 
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
@@ -62,7 +72,10 @@ pub mod internal {
         pub use crate::model::{Admm, DataTerm, Iterate, Parameters};
     }
     pub mod stream {
-        pub use crate::stream::{MAX_OBJECTS, settings};
+        pub use crate::record::MAX_OBJECTS;
+        pub mod settings {
+            pub use crate::settings::{Kind, Setting, Value, all};
+        }
     }
 }
 

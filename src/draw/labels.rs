@@ -4,7 +4,7 @@
 //! is the hull's id; past 65535, labels count from 1 again. The background is 0.
 
 use crate::geometry::Span;
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// The spans to write and their labels. A later span replaces an earlier one.
 pub fn label_spans(hulls: &FrameHulls) -> impl Iterator<Item = (Span, u16)> {

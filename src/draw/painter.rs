@@ -4,7 +4,7 @@ use super::canvas::{Canvas, Colour};
 use super::digits::Digits;
 use super::stencil::Stencil;
 use crate::geometry::{Polygon, Rect};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// How hulls look.
 #[derive(Clone, Copy, Debug, PartialEq)]

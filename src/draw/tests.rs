@@ -6,7 +6,7 @@ use super::outliers::OUTLIER_COLOUR;
 use super::*;
 use crate::geometry::Polygon;
 use crate::mask::BitMask;
-use crate::stream::{FrameHulls, Object};
+use crate::record::{FrameHulls, Object};
 
 /// Every pixel's label, row by row.
 fn label_raster(hulls: &FrameHulls) -> Vec<u16> {

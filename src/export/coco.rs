@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use serde_json::json;
 
 use super::{Export, FrameName};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 pub struct Coco<W> {
     out: W,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{Export, FrameName};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 const HEADER: &str = "frame,pts,file,label,id,x,y,width,height,area,inliers,outliers,age,polygon";
 

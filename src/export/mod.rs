@@ -20,7 +20,7 @@ pub use yolo::Yolo;
 
 pub use self::csv::Csv;
 pub use self::png::{LabelPngs, MaskPngs, write_rgba_png};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// What a frame's picture is called.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Export, FrameName};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 pub struct Mot<W>(pub W);
 

@@ -8,7 +8,7 @@ use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 
 use super::{Export, FrameName};
 use crate::draw::label_spans;
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// Writes 8-bit images, with 255 in the hulls, into this folder.
 pub struct MaskPngs(pub PathBuf);

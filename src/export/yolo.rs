@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::{Export, FrameName};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 pub struct Yolo {
     labels: PathBuf,

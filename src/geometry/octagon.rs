@@ -56,9 +56,12 @@ impl Octagon {
         (self.bounds().area() as f32).sqrt()
     }
 
-    /// About the longest distance across the shape.
-    pub fn diameter(self) -> f32 {
-        (0..4).map(|axis| self.shared(self, axis) * STEP[axis]).fold(1.0, f32::max)
+    /// The mean distance between the two shapes' sides. It grows with a move and a change of shape.
+    pub fn difference(self, other: Self) -> f32 {
+        let apart = |axis: usize| {
+            (self.low[axis] - other.low[axis]).abs() + (self.high[axis] - other.high[axis]).abs()
+        };
+        (0..4).map(|axis| apart(axis) as f32 * STEP[axis]).sum::<f32>() / 8.0
     }
 
     /// About the distance between the two hulls: negative if they overlap.

@@ -8,7 +8,7 @@ use crate::geometry::{Polygon, Rect, Span};
 pub const STRIPE_ROWS: usize = 64;
 
 /// Words per row: whole vectors of four, with a bit to spare.
-pub(super) fn stride_for(width: u32) -> usize {
+pub(crate) fn stride_for(width: u32) -> usize {
     (width as usize / 256 + 1) * 4
 }
 
@@ -99,16 +99,16 @@ impl BitMask {
         &self.words[self.offset(y)..][..self.stride()]
     }
 
-    pub(super) fn rows(&self, rows: Range<usize>) -> &[u64] {
+    pub(crate) fn rows(&self, rows: Range<usize>) -> &[u64] {
         &self.words[self.offset(rows.start)..self.offset(rows.end)]
     }
 
     /// The rows, and a row and a word more at each end.
-    pub(super) fn rows_with_margin(&self, rows: Range<usize>) -> &[u64] {
+    pub(crate) fn rows_with_margin(&self, rows: Range<usize>) -> &[u64] {
         &self.words[rows.start * self.stride()..self.offset(rows.end + 1) + 1]
     }
 
-    pub(super) fn rows_mut(&mut self, rows: Range<usize>) -> &mut [u64] {
+    pub(crate) fn rows_mut(&mut self, rows: Range<usize>) -> &mut [u64] {
         let words = self.offset(rows.start)..self.offset(rows.end);
         &mut self.words[words]
     }
@@ -125,10 +125,19 @@ impl BitMask {
     }
 
     /// The span cut back to its outermost set pixels.
+    #[inline(always)]
     pub(crate) fn trim(&self, span: Span) -> Option<Span> {
-        let is_set = |&x: &i32| self.get(x as u32, span.y as u32);
-        let start = (span.start..span.end).find(is_set)?;
-        Some(Span { start, end: (start..span.end).rfind(is_set)? + 1, ..span })
+        let row = self.row(span.y as usize);
+        let found = |index: i32| {
+            let word = row[index as usize] & bits_of(span.start..span.end, index);
+            (word != 0).then_some((index * 64, word))
+        };
+        let words = span.start / 64..=(span.end - 1) / 64;
+        let ((left, first), (right, last)) =
+            (words.clone().find_map(found)?, words.rev().find_map(found)?);
+        let (start, end) =
+            (left + first.trailing_zeros() as i32, right + 64 - last.leading_zeros() as i32);
+        Some(Span { start, end, ..span })
     }
 
     /// The set pixels whose centres lie in a polygon.
@@ -160,6 +169,23 @@ impl BitMask {
         let after = words[last - first] & (u64::MAX << 1 << ((span.end - 1) % 64));
         let all: u32 = words.iter().map(|word| word.count_ones()).sum();
         all - before.count_ones() - after.count_ones()
+    }
+}
+
+/// The bits of a row's word `index` that lie in `columns`, which must reach that word.
+#[inline(always)]
+fn bits_of(columns: Range<i32>, index: i32) -> u64 {
+    u64::MAX << (columns.start - index * 64).max(0)
+        & u64::MAX >> (index * 64 + 64 - columns.end).max(0)
+}
+
+/// Sets some columns of one row of bits.
+#[inline(always)]
+pub(crate) fn fill_bits(row: &mut [u64], columns: Range<i32>) {
+    if !columns.is_empty() {
+        for index in columns.start / 64..=(columns.end - 1) / 64 {
+            row[index as usize] |= bits_of(columns.clone(), index);
+        }
     }
 }
 

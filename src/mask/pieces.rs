@@ -5,9 +5,6 @@ use super::sets::Sets;
 use super::stripe::for_each_touching;
 use crate::geometry::{Octagon, Rect, Span};
 
-/// A piece up to this many times as long as it is thick has its full mass as its bulk.
-const ELONGATION: f32 = 6.0;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
     pub shape: Octagon,
@@ -23,12 +20,6 @@ impl Piece {
     #[inline(always)]
     pub(super) fn of_span(span: Span, label: u16) -> Self {
         Self { shape: Octagon::of_span(span), mass: span.pixels(), label }
-    }
-
-    /// The mass, less for a long thin piece: those are mostly edges that flicker.
-    pub fn bulk(&self) -> f32 {
-        let mass = self.mass as f32;
-        mass.min(ELONGATION * (mass / self.shape.diameter()).powi(2))
     }
 
     #[inline(always)]
@@ -68,11 +59,13 @@ impl Pieces {
         self.parts(piece).map(|(_, runs)| runs)
     }
 
-    /// The same, without the parts that lie clear of `area`.
+    /// The same, on the rows of `area`, and without the parts that lie clear of it.
     pub fn runs_touching(&self, piece: usize, area: Rect) -> impl Iterator<Item = &[Span]> {
-        self.parts(piece)
-            .filter(move |(part, _)| part.shape.bounds().overlaps(area))
-            .map(|(_, runs)| runs)
+        let parts = self.parts(piece).filter(move |(part, _)| part.shape.bounds().overlaps(area));
+        parts.map(move |(_, runs)| {
+            let [from, to] = [area.top, area.bottom].map(|y| runs.partition_point(|run| run.y < y));
+            &runs[from..to]
+        })
     }
 
     fn parts(&self, piece: usize) -> impl Iterator<Item = (&Piece, &[Span])> {
@@ -86,7 +79,7 @@ impl Pieces {
     }
 
     /// Puts the first body in a piece's place, and appends the second.
-    pub(super) fn replace(&mut self, index: usize, bodies: [Vec<Span>; 2]) {
+    pub fn replace(&mut self, index: usize, bodies: [Vec<Span>; 2]) {
         self.pieces.push(Piece::EMPTY);
         self.first_links.push(None);
         for (index, runs) in [index, self.pieces.len() - 1].into_iter().zip(bodies) {

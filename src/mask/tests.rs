@@ -10,11 +10,11 @@ use super::*;
 use crate::geometry::{RowExtents, Span};
 use crate::seeded;
 
-fn levels() -> [Level; 3] {
+pub fn levels() -> [Level; 3] {
     [Level::new(), Level::baseline(), Level::fallback()]
 }
 
-fn masks() -> impl Strategy<Value = BitMask> {
+pub fn masks() -> impl Strategy<Value = BitMask> {
     let widths = prop_oneof![1..70_u32, 250..262_u32];
     (widths, 1..140_u32, 0.0..1.0, any::<u64>()).prop_map(|(width, height, rate, seed)| {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -22,35 +22,9 @@ fn masks() -> impl Strategy<Value = BitMask> {
     })
 }
 
-fn is_set(mask: &BitMask, x: i32, y: i32) -> bool {
+pub fn is_set(mask: &BitMask, x: i32, y: i32) -> bool {
     let is_inside = (0..mask.width() as i32).contains(&x) && (0..mask.height() as i32).contains(&y);
     is_inside && mask.get(x as u32, y as u32)
-}
-
-/// The set pixels within `radius` of a pixel, itself excluded.
-fn around(mask: &BitMask, x: u32, y: u32, radius: i32) -> usize {
-    let offsets = (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (dx, dy)));
-    offsets
-        .filter(|&(dx, dy)| (dx, dy) != (0, 0) && is_set(mask, x as i32 + dx, y as i32 + dy))
-        .count()
-}
-
-fn plain_filter(mask: &BitMask, filter: Filter) -> BitMask {
-    let select = |keeps: &dyn Fn(u32, u32) -> bool| {
-        BitMask::from_fn(mask.width(), mask.height(), |x, y| mask.get(x, y) && keeps(x, y))
-    };
-    let with = |neighbours| select(&|x, y| around(mask, x, y, 1) >= neighbours);
-    let regrown = |cores: BitMask, touch| {
-        select(&|x, y| around(&cores, x, y, 1) + usize::from(cores.get(x, y)) >= touch)
-    };
-    match filter {
-        Filter::None => with(0),
-        Filter::Lines => with(2),
-        Filter::Corners => with(3),
-        Filter::Majority => regrown(with(4), 2),
-        Filter::Thick => regrown(with(6), 1),
-        Filter::Solid => regrown(with(8), 1),
-    }
 }
 
 /// Each connected piece's pixels by flood fill, all in reading order.
@@ -98,40 +72,13 @@ proptest! {
     }
 
     #[test]
-    fn filters_agree_with_counting_neighbours(mask in masks()) {
-        use Filter::*;
-        for filter in [None, Lines, Corners, Majority, Thick, Solid] {
-            let expected = plain_filter(&mask, filter);
-            for level in levels() {
-                let (mut kept, mut scratch) = (mask.clone(), BitMask::default());
-                for (rows, words) in kept.stripes_mut() {
-                    filter.run(level, &mask, rows, false, &mut scratch, words);
-                }
-                prop_assert!(kept == expected, "{filter:?}");
-            }
-        }
-    }
-
-    #[test]
-    fn dilation_agrees_with_looking_around(seed: u64, width in 60..70_u32, radius in 0..4) {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mask = BitMask::from_fn(width, 30, |_, _| random.random_bool(0.02));
-        let expected = BitMask::from_fn(width, 30, |x, y| mask.get(x, y) || around(&mask, x, y, radius) > 0);
-        for level in levels() {
-            let mut grown = mask.clone();
-            dilate(level, &mut grown, &mut mask.clone(), radius as u32);
-            prop_assert!(grown == expected);
-        }
-    }
-
-    #[test]
     fn pieces_agree_with_flood_fill(mask in masks()) {
         for level in levels() {
             let (mut pieces, mut connector) = (Pieces::default(), Connector::default());
             for (rows, words) in mask.clone().stripes_mut() {
                 pieces.stripes.push(Stripe::default());
                 let stripe = pieces.stripes.last_mut().unwrap();
-connector.connect(level, words, rows, None, stripe);
+                connector.connect(level, words, rows, None, stripe);
             }
             pieces.stitch();
             let expected = plain_pieces(&mask);
@@ -146,29 +93,14 @@ connector.connect(level, words, rows, None, stripe);
     }
 
     #[test]
-    fn counting_a_span_agrees_with_testing_each_pixel(mask in masks(), a: u32, b: u32) {
+    fn counting_and_trimming_a_span_agree_with_testing_each_pixel(mask in masks(), a: u32, b: u32) {
         let [a, b] = [a, b].map(|x| (x % mask.width()) as i32);
         let span = Span { y: 0, start: a.min(b), end: a.max(b) + 1 };
         let expected = (span.start..span.end).filter(|&x| is_set(&mask, x, 0)).count();
         prop_assert_eq!(mask.count_in(span) as usize, expected);
-    }
-
-    #[test]
-    fn the_noise_rate_is_measured_beside_a_solid_object(rate in 0.005..0.2, seed: u64) {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut mask = BitMask::from_fn(500, 300, |x, _| x < 200 || random.random_bool(rate));
-        let [fast, baseline, plain] = levels().map(|level| {
-            let count = |(_, words): (_, &mut [u64])| {
-                let mut tiles = Vec::new();
-                count_tiles(level, words, 500, &mut tiles);
-                tiles
-            };
-            mask.stripes_mut().map(count).collect::<Vec<_>>()
-        });
-        prop_assert!(fast == plain && baseline == plain);
-        let noise = Noise::measure(&fast);
-        prop_assert!((f64::from(noise.rate) / rate - 1.0).abs() < 0.2, "{noise:?}");
-        prop_assert_eq!((noise.scatter_density, noise.is_porous), (None, false));
+        let set: Vec<_> = (span.start..span.end).filter(|&x| is_set(&mask, x, 0)).collect();
+        let trimmed = set.first().map(|&start| Span { y: 0, start, end: set[set.len() - 1] + 1 });
+        prop_assert_eq!(mask.trim(span), trimmed);
     }
 }
 

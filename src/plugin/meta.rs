@@ -7,7 +7,7 @@ use gst::glib;
 use gst::meta::CustomMeta;
 use gst_video::VideoRegionOfInterestMeta;
 
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";

@@ -1,27 +1,26 @@
-//! One stream's state, and the order of a frame's stages.
+//! One stream's state, and the library's face.
 
 use std::mem::{Discriminant, discriminant};
 
 use ndarray::Array2;
 
-use super::evidence::Evidence;
 use super::misreading::Misreading;
-use super::pool::Pool;
-use super::tracking::Tracker;
+use super::render;
 use super::whole::WholeFrames;
-use super::windowed::WindowedSolver;
-use super::{Error, FrameHulls, Object, Objects, Settings, Solver, Warning, render};
+use super::windowed::{Solved, Tracks, WindowedSolver};
+use crate::error::{Error, Warning};
+use crate::evidence::Evidence;
 use crate::mask::{BitMask, Frame, Reading};
-
-/// The most objects reported for a frame. Beyond it, the largest are kept.
-pub const MAX_OBJECTS: usize = 1024;
+use crate::pool::Pool;
+use crate::record::{FrameHulls, Object};
+use crate::settings::{Objects, Settings, Solver};
 
 /// Turns a stream of masks into tracked hulls.
 pub struct Engine {
     settings: Settings,
     pool: Pool,
     evidence: Evidence,
-    tracker: Tracker,
+    tracker: Tracks,
     windowed: WindowedSolver,
     whole: WholeFrames,
     misreading: Misreading,
@@ -41,7 +40,7 @@ impl Engine {
             pool: Pool::new(threads(&settings))?,
             settings,
             evidence: Evidence::default(),
-            tracker: Tracker::default(),
+            tracker: Tracks::default(),
             windowed: WindowedSolver::default(),
             whole: WholeFrames::default(),
             misreading: Misreading::default(),
@@ -72,6 +71,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.evidence.reset();
         self.tracker.reset();
+        self.windowed.reset();
         self.whole = WholeFrames::default();
     }
 
@@ -89,21 +89,21 @@ impl Engine {
         let labels = has_labels.then_some((frame, &reading));
         evidence.read(frame, &reading, pool)?;
 
-        let (mut objects, iterations) = match settings.solver {
-            Solver::Windowed => {
-                evidence.sift(labels, settings, pool)?;
-                self.windowed.solve(evidence, frame.pts, tracker, settings, pool)?
-            }
-            Solver::Full => {
-                self.whole.solve(&evidence.mask, labels, frame.pts, tracker, settings)?
-            }
+        tracker.predict(frame.pts, evidence.mask.bounds(), settings);
+        let Solved { mut objects, iterations, has_overflowed } = match settings.solver {
+            Solver::Windowed => self.windowed.solve(evidence, labels, tracker, settings, pool)?,
+            Solver::Full => self.whole.solve(&evidence.mask, labels, tracker, settings)?,
         };
         objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
         objects.sort_unstable_by_key(|object| object.id);
 
         let misread = self.misreading.check(frame, &reading, evidence, settings);
-        let overflow = tracker.has_overflowed.then_some(Warning::TooManyObjects);
-        misread.into_iter().chain(overflow).for_each(|warning| self.warn_once(warning));
+        let overflow = has_overflowed.then_some(Warning::TooManyObjects);
+        let fleeting = evidence.drops_clean_shapes().then_some(Warning::FleetingShapes);
+        [misread, overflow, fleeting]
+            .into_iter()
+            .flatten()
+            .for_each(|warning| self.warn_once(warning));
         self.iterations += iterations;
         self.frames += 1;
         Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
@@ -124,7 +124,7 @@ impl Engine {
     /// frame's, and it is infinite elsewhere. The full solver has it everywhere.
     #[doc(hidden)]
     pub fn level_set(&self, objects: &[Object]) -> Array2<f32> {
-        let windowed = || render::level_set(self.mask().bounds(), objects, &self.tracker.tracks);
+        let windowed = || render::level_set(self.mask().bounds(), objects, &self.tracker);
         self.whole.level_set().unwrap_or_else(windowed)
     }
 

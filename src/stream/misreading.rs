@@ -1,8 +1,9 @@
 //! Notices masks that seem to be read the wrong way.
 
-use super::evidence::Evidence;
-use super::{Settings, Warning};
+use crate::error::Warning;
+use crate::evidence::Evidence;
 use crate::mask::{Channel, Frame, Reading};
+use crate::settings::Settings;
 
 /// From this share of set pixels on, objects and background are probably swapped.
 const MOSTLY_SET: f32 = 0.67;

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 
-use super::pool::Pool;
-use super::tracking::Track;
-use super::{Error, FrameHulls, Object};
+use super::windowed::Tracks;
+use crate::error::Error;
 use crate::geometry::Rect;
 use crate::mask::STRIPE_ROWS;
+use crate::pool::Pool;
+use crate::record::{FrameHulls, Object};
 
 pub fn fill_mask(
     hulls: &FrameHulls,
@@ -33,7 +34,7 @@ pub fn fill_mask(
 }
 
 /// The lowest φ of all windows at each pixel. An object without one shows its hull's distance.
-pub fn level_set(frame: Rect, objects: &[Object], tracks: &[Track]) -> Array2<f32> {
+pub fn level_set(frame: Rect, objects: &[Object], tracker: &Tracks) -> Array2<f32> {
     let mut field = Array2::from_elem((frame.bottom as usize, frame.right as usize), f32::INFINITY);
     let mut lower = |area: Rect, value: &dyn Fn(i32, i32) -> f32| {
         let area = area.intersection(frame);
@@ -44,7 +45,8 @@ pub fn level_set(frame: Rect, objects: &[Object], tracks: &[Track]) -> Array2<f3
             }
         }
     };
-    let memories = tracks.iter().filter_map(|track| track.id.zip(track.memory.as_deref()));
+    let memories =
+        tracker.tracks.iter().filter_map(|track| Some((track.id, track.state.as_deref()?)));
     let memories: HashMap<_, _> = memories.collect();
     for Object { id, polygon: hull, .. } in objects {
         if let Some((window, value)) = memories.get(id).map(|memory| memory.field()) {

@@ -1,14 +1,19 @@
 //! Runs the full solver on a stream: once per frame or label, with ids for what it finds.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use ndarray::{Array2, Zip};
 
-use super::full::FullSolver;
-use super::tracking::{Scene, Tracker};
-use super::{Error, Object, Settings};
+use super::windowed::{Solved, Tracks};
+use crate::error::Error;
+use crate::evidence::Labels;
+use crate::full::FullSolver;
 use crate::geometry::{Octagon, Polygon};
-use crate::mask::{BitMask, Frame, Piece, Reading};
+use crate::mask::Piece;
+use crate::mask::{BitMask, Frame, Reading};
+use crate::record::{MAX_OBJECTS, Object};
+use crate::settings::{Objects, Settings};
 
 /// Each label is a solve of the whole frame, and holds several frames' worth of memory.
 const MOST_LABELS: usize = 64;
@@ -20,61 +25,53 @@ pub struct WholeFrames {
 }
 
 impl WholeFrames {
-    /// The frame's objects, and the iterations that they took.
     pub fn solve(
         &mut self,
         mask: &BitMask,
-        labels: Option<(&Frame, &Reading)>,
-        pts: Option<f64>,
-        tracker: &mut Tracker,
+        labels: Labels,
+        tracker: &mut Tracks,
         settings: &Settings,
-    ) -> Result<(Vec<Object>, u64), Error> {
+    ) -> Result<Solved, Error> {
         let masks = match labels {
             Some((frame, reading)) => split_by_label(mask, frame, reading)?,
             None => BTreeMap::from([(0, mask.clone())]),
         };
         self.solvers.retain(|label, _| masks.contains_key(label));
-        let (mut hulls, mut pieces, mut iterations) = (Vec::new(), Vec::new(), 0);
+        let (mut found, mut iterations) = (Vec::new(), 0);
         for (&label, mask) in &masks {
-            let (found, spent) = self.solvers.entry(label).or_default().solve(mask, settings)?;
+            let (mut hulls, spent) =
+                self.solvers.entry(label).or_default().solve(mask, settings)?;
             iterations += u64::from(spent);
-            for hull in found {
-                let mass = hull.area().ceil() as u32;
-                pieces.push(Piece { shape: Octagon::of_polygon(&hull), mass, label });
-                hulls.push(hull);
+            if settings.objects != Objects::Many {
+                hulls = Vec::from_iter(Polygon::around(
+                    hulls.iter().flat_map(Polygon::vertices).copied(),
+                ));
             }
+            found.extend(hulls.into_iter().map(|hull| {
+                let (shape, mass) = (Octagon::of_polygon(&hull), hull.area().ceil() as u32);
+                (Piece { shape, mass, label }, hull)
+            }));
         }
+        found.sort_by_key(|(seen, _)| Reverse(seen.mass));
+        let has_overflowed = found.len() > MAX_OBJECTS;
+        let (sightings, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
+        let places = tracker.assign(&sightings, settings.objects);
+        let seen: Vec<_> = places.into_iter().zip(sightings).collect();
+        tracker.update(&seen, settings.objects);
 
-        let scene = Scene {
-            pieces: &pieces,
-            frame: mask.bounds(),
-            speck_mass: 0.0,
-            least_mass: 0.0,
-            is_ragged: false,
-            is_all_true: true,
-        };
-        tracker.begin(pts, scene.frame, settings);
-        tracker.update(&scene, settings);
         let mut objects = Vec::new();
         let mut left_out: BTreeMap<u16, u64> =
             masks.iter().map(|(&label, mask)| (label, mask.count())).collect();
-        let mut owners = Vec::new();
-        for track in &mut tracker.tracks {
-            let Some((id, group)) = track.id.zip(track.group.take()) else { continue };
-            track.settle(group.shape, group.mass, None);
-            let vertices = group.members.iter().flat_map(|member| hulls[member.piece].vertices());
-            let Some(hull) = Polygon::around(vertices.copied()) else { continue };
-            let label = pieces[group.members[0].piece].label;
-            let inliers = masks[&label].count_within(&hull);
+        for (&(place, Piece { label, .. }), hull) in seen.iter().zip(hulls) {
+            let (track, inliers) = (&tracker.tracks[place], masks[&label].count_within(&hull));
             left_out.entry(label).and_modify(|count| *count = count.saturating_sub(inliers));
-            owners.push(label);
-            objects.push(Object { inliers, age: track.age, ..Object::new(id, hull) });
+            objects.push(Object { inliers, age: track.age, ..Object::new(track.id, hull) });
         }
         // The objects of one solve share its outliers.
-        for (object, label) in objects.iter_mut().zip(owners) {
-            object.outliers = left_out[&label];
+        for (object, (_, seen)) in objects.iter_mut().zip(seen) {
+            object.outliers = left_out[&seen.label];
         }
-        Ok((objects, iterations))
+        Ok(Solved { objects, iterations, has_overflowed })
     }
 
     /// The lowest φ of the last frame's solves.

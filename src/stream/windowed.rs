@@ -1,14 +1,14 @@
-//! `solver=windowed`: evidence, tracks, and then each object on the worker pool.
+//! `solver=windowed`: the order of a frame's stages.
 
-use std::cmp::Reverse;
-
-use super::evidence::Evidence;
-use super::fit::{Context, Fitter, Job};
-use super::pool::Pool;
-use super::tracking::{Scene, Tracker};
-use super::{Error, Model, Object, Objects, Settings};
+use crate::error::Error;
+use crate::evidence::{Evidence, Labels, Source};
+use crate::fit::{Context, Fitted, Fitter, Memory, Start};
 use crate::geometry::RectIndex;
-use crate::mask::{Piece, Pieces};
+use crate::objects::{Former, Group, part_touching};
+use crate::pool::Pool;
+use crate::record::{MAX_OBJECTS, Object};
+use crate::settings::{Model, Objects, Settings};
+use crate::tracks::Tracker;
 
 /// The model runs on every object of a frame with up to this many. So that no frame stalls a
 /// stream, each further object takes the model from one of the smallest, which then gets the hull
@@ -19,121 +19,133 @@ const LEAST_MODELLED: usize = 32;
 /// A first run costs twice a later one, so when a crowd appears, the smaller objects wait their turn.
 const MOST_COLD_STARTS: usize = 48;
 
-/// A label is meant, so it needs only this mass to be told from the odd stray pixel.
-const LEAST_LABEL: f32 = 3.0;
+pub type Tracks = Tracker<Box<Memory>>;
 
-/// A lighter piece has too few pixels to show a waist.
-const LEAST_PAIR_MASS: u32 = 400;
-/// The most pieces that are searched for one in a frame.
-const MOST_WAISTS: usize = 64;
+/// A frame's objects, and what finding them took.
+pub struct Solved {
+    pub objects: Vec<Object>,
+    pub iterations: u64,
+    pub has_overflowed: bool,
+}
 
 #[derive(Default)]
 pub struct WindowedSolver {
+    former: Former,
     fitters: Vec<Fitter>,
     group_index: RectIndex,
 }
 
+/// One group's work, and then its result.
+struct Job {
+    group: usize,
+    start: Option<Start>,
+    fitted: Option<Fitted>,
+}
+
 impl WindowedSolver {
-    /// The frame's objects, and the iterations that they took.
+    pub fn reset(&mut self) {
+        self.former = Former::default();
+    }
+
     pub fn solve(
         &mut self,
         evidence: &mut Evidence,
-        pts: Option<f64>,
-        tracker: &mut Tracker,
+        labels: Labels,
+        tracker: &mut Tracks,
         settings: &Settings,
         pool: &mut Pool,
-    ) -> Result<(Vec<Object>, u64), Error> {
-        tracker.begin(pts, evidence.mask.bounds(), settings);
-        let is_ragged = evidence.is_clumped || evidence.noise.is_porous || evidence.growth > 0;
-        let is_exact = settings.model == Model::Exact;
-        if settings.objects == Objects::Many
-            && settings.max_gap.is_none()
-            && !is_exact
-            && !is_ragged
-        {
-            part_touching_objects(&mut evidence.pieces, tracker);
+    ) -> Result<Solved, Error> {
+        evidence.sift(labels, &tracker.forecasts, settings, pool)?;
+        if may_part(evidence, settings) {
+            part_touching(&mut evidence.pieces, &tracker.forecasts);
         }
-        let least_mass = least_mass(evidence, settings);
-        let scene = Scene {
-            pieces: evidence.pieces.all(),
-            frame: evidence.mask.bounds(),
-            speck_mass: evidence.speck_mass.min(least_mass),
-            least_mass,
-            is_ragged,
-            is_all_true: is_exact,
-        };
-        tracker.update(&scene, settings);
-        self.fit_all(evidence, tracker, settings, pool)
+        let mut groups = self.former.form(evidence, &tracker.forecasts, settings);
+        let has_overflowed = groups.len() > MAX_OBJECTS;
+        groups.truncate(MAX_OBJECTS);
+
+        let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
+        let places = tracker.assign(&sightings, settings.objects);
+        let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
+        self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
+
+        let (mut objects, mut iterations, mut seen) = (Vec::new(), 0, Vec::new());
+        for Job { group, fitted, .. } in jobs {
+            let Some(fitted) = fitted else { continue };
+            let (track, (inliers, outliers)) = (&mut tracker.tracks[places[group]], fitted.counts);
+            track.state = fitted.memory;
+            iterations += u64::from(fitted.iterations);
+            seen.push((places[group], fitted.seen));
+            objects.push(Object {
+                inliers,
+                outliers,
+                age: track.age,
+                ..Object::new(track.id, fitted.polygon)
+            });
+        }
+        tracker.update(&seen, settings.objects);
+        Ok(Solved { objects, iterations, has_overflowed })
     }
 
     fn fit_all(
         &mut self,
         evidence: &Evidence,
-        tracker: &mut Tracker,
+        groups: &[Group],
+        jobs: &mut [Job],
         settings: &Settings,
         pool: &mut Pool,
-    ) -> Result<(Vec<Object>, u64), Error> {
-        let mut found: Vec<_> = tracker
-            .tracks
-            .iter_mut()
-            .filter_map(|track| Some((track.group.take()?, track)))
-            .collect();
-        found.sort_by_key(|(group, _)| Reverse(group.mass));
-        let (groups, tracks): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        let is_texture = evidence.pieces.stripes.iter().any(|stripe| stripe.is_coarsened);
-        let modelled = match settings.model {
-            Model::Outlier if is_texture => LEAST_MODELLED,
-            Model::Outlier => (2 * MOST_MODELLED).saturating_sub(groups.len()).max(LEAST_MODELLED),
-            Model::Exact => 0,
-        };
-        let mut cold_starts = 0;
-        let jobs = tracks.into_iter().enumerate().map(|(group, track)| {
-            let is_cold = track.memory.is_none();
-            cold_starts += usize::from(is_cold);
-            let uses_model = group < modelled && (!is_cold || cold_starts <= MOST_COLD_STARTS);
-            Job { track, group, uses_model, object: None, iterations: 0 }
-        });
-        let mut jobs: Vec<Job> = jobs.collect();
+    ) -> Result<(), Error> {
         // From the top down, as the stripes were, so that each thread stays in its part of the frame.
-        jobs.sort_by_key(|job| groups[job.group].shape.bounds().top);
+        jobs.sort_by_key(|job| groups[job.group].seen.shape.bounds().top);
         self.group_index.reset(evidence.mask.bounds());
         for (number, group) in groups.iter().enumerate() {
-            self.group_index.insert(number, group.shape.bounds());
+            self.group_index.insert(number, group.seen.shape.bounds());
         }
-
         self.fitters.resize_with(pool.threads(), Fitter::default);
         let context = Context {
             evidence,
-            strays: &tracker.strays,
             settings,
-            groups: &groups,
+            groups,
             group_index: &self.group_index,
+            strays: self.former.strays,
         };
         pool.for_each_with(&mut self.fitters, jobs.iter_mut(), |fitter, job| {
-            fitter.run(&context, job)
-        })?;
-
-        let iterations = jobs.iter().map(|job| u64::from(job.iterations)).sum();
-        Ok((jobs.into_iter().filter_map(|job| job.object).collect(), iterations))
+            job.fitted = job.start.take().and_then(|start| fitter.run(&context, job.group, start));
+        })
     }
 }
 
-/// Looks for a waist in each large piece that is not already known to be one object.
-fn part_touching_objects(pieces: &mut Pieces, tracker: &Tracker) {
-    let is_open =
-        |piece: &Piece| piece.mass >= LEAST_PAIR_MASS && !tracker.knows_as_one(piece.shape);
-    let open = pieces.all().iter().enumerate().filter(|(_, piece)| is_open(piece));
-    let open: Vec<usize> = open.map(|(index, _)| index).take(MOST_WAISTS).collect();
-    open.into_iter().for_each(|index| pieces.split_at_waist(index));
+/// Whether a waist in a piece means that two objects touch. In a ragged mask, it does not.
+fn may_part(evidence: &Evidence, settings: &Settings) -> bool {
+    let is_smooth =
+        matches!(evidence.source, Source::Mask | Source::Filtered) && !evidence.noise.is_porous;
+    is_smooth
+        && (settings.objects, settings.model, settings.max_gap)
+            == (Objects::Many, Model::Outlier, None)
 }
 
-fn least_mass(evidence: &Evidence, settings: &Settings) -> f32 {
-    match settings.min_area {
-        Some(area) => evidence.least_mass.min(area as f32 / 2.0),
-        None if settings.model == Model::Exact => 0.0,
-        None if settings.objects == Objects::Labels && evidence.speck_mass == 0.0 => {
-            if evidence.noise.rate > 0.0 { LEAST_LABEL } else { 0.0 }
+/// How many of a frame's objects get the model.
+fn modelled(evidence: &Evidence, objects: usize, settings: &Settings) -> usize {
+    let is_texture = evidence.pieces.stripes.iter().any(|stripe| stripe.is_coarsened);
+    match settings.model {
+        Model::Outlier if is_texture => LEAST_MODELLED,
+        Model::Outlier => (2 * MOST_MODELLED).saturating_sub(objects).max(LEAST_MODELLED),
+        Model::Exact => 0,
+    }
+}
+
+/// A job for each group, with the memory of its track at `places`.
+fn plan(groups: &[Group], places: &[usize], tracker: &mut Tracks, modelled: usize) -> Vec<Job> {
+    let mut cold_starts = 0;
+    let mut start = |group: usize| {
+        let track = &mut tracker.tracks[places[group]];
+        match track.state.take() {
+            _ if group >= modelled => Start::Unmodelled,
+            Some(memory) => Start::Warm(memory, track.shift_to(groups[group].seen.shape.bounds())),
+            None => {
+                cold_starts += 1;
+                if cold_starts <= MOST_COLD_STARTS { Start::Cold } else { Start::Unmodelled }
+            }
         }
-        None => evidence.least_mass.min(evidence.mask.bounds().area() as f32 / 2.0),
-    }
+    };
+    (0..groups.len()).map(|group| Job { group, start: Some(start(group)), fitted: None }).collect()
 }

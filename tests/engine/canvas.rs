@@ -69,6 +69,29 @@ impl Canvas {
         })
     }
 
+    /// Flips this share of the pixels, in specks of a few as background subtraction makes them.
+    pub fn clumps(mut self, share: f64, seed: i32) -> Self {
+        let (mut random, width) = (random(seed + 3000), self.width as usize);
+        let mut field: Vec<f32> =
+            (0..self.pixels.len() + 2 * width + 2).map(|_| random.random()).collect();
+        for step in [1, 1, width, width] {
+            field = field.iter().zip(&field[step..]).map(|(a, b)| a + b).collect();
+        }
+        let rank = (share * field.len() as f64) as usize;
+        let limit = *field.clone().select_nth_unstable_by(rank, f32::total_cmp).1;
+        self.pixels
+            .iter_mut()
+            .zip(field)
+            .for_each(|(pixel, level)| *pixel ^= 255 * u8::from(level < limit));
+        self
+    }
+
+    pub fn enlarged(self, times: i32) -> Self {
+        let is_set =
+            |x: i32, y: i32| self.pixels[(y / times * self.width + x / times) as usize] > 0;
+        Self::new(self.width * times, self.height * times).paint(255, is_set)
+    }
+
     /// The plain hull of every set pixel.
     pub fn hull(&self) -> Polygon {
         let set = (0..).zip(&self.pixels).filter(|(_, pixel)| **pixel > 0);
@@ -118,6 +141,21 @@ pub fn only(hulls: &FrameHulls) -> &Object {
 
 pub fn boxes(objects: &[Object]) -> Vec<[i32; 4]> {
     objects.iter().map(|object| object.bbox).collect()
+}
+
+/// The frame has just these objects, and each one's box has an IoU of `least` with its truth.
+#[track_caller]
+pub fn assert_boxes(hulls: &FrameHulls, truths: &[[i32; 4]], least: f64) {
+    let shape = |[x, y, w, h]: [i32; 4]| {
+        Polygon::around([[x, y], [x + w, y], [x, y + h], [x + w, y + h]]).unwrap()
+    };
+    let found = boxes(&hulls.objects);
+    let is_found = |&truth| found.iter().any(|&bbox| shape(bbox).iou(&shape(truth)) >= least);
+    assert!(
+        found.len() == truths.len() && truths.iter().all(is_found),
+        "frame {} has {found:?}, not {truths:?}",
+        hulls.frame
+    );
 }
 
 /// The mean IoU of each frame's best hull with its truth.

@@ -3,6 +3,7 @@
 mod canvas;
 mod limits;
 mod noise;
+mod objects;
 mod reading;
 mod settings;
 mod shapes;

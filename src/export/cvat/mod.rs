@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use tracks::Tracks;
 
 use super::{Export, FrameName};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 pub struct Cvat<W> {
     out: W,

@@ -8,7 +8,7 @@ use gst::subclass::prelude::*;
 use super::imp::{CAT, Flow, HullOverlay};
 use super::pairing::{Entry, Pairing, Timing};
 use crate::plugin::{lock, pictures};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// So many late hulls in a row are no hiccup.
 const LATE_STREAK: u64 = 20;

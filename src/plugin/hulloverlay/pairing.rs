@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// How far the hulls may run ahead of the pictures.
 const CAPACITY: usize = 128;

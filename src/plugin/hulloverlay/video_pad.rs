@@ -12,7 +12,7 @@ use super::pairing::{Answer, Timing};
 use crate::draw::Painter;
 use crate::plugin::pictures::{self, Spares};
 use crate::plugin::{lock, meta};
-use crate::stream::FrameHulls;
+use crate::record::FrameHulls;
 
 /// An offline picture waits for ever, but after this long the user hears what for.
 const STALL: Duration = Duration::from_secs(10);

@@ -9,9 +9,10 @@ use gst::prelude::*;
 
 use super::{Output, setting_specs};
 use crate::draw::Style;
+use crate::error::Error;
 use crate::plugin::{style, typed};
-use crate::stream::settings::{self, Setting};
-use crate::stream::{Error, Settings};
+use crate::settings::Settings;
+use crate::settings::{self, Setting};
 
 #[derive(Clone, Default)]
 pub struct Properties {

@@ -8,7 +8,8 @@ use super::properties::Properties;
 use super::stream::engine_failure;
 use crate::draw::{Painter, draw_level_set, draw_outliers, label_spans};
 use crate::plugin::pictures::{self, Spares, bad_format};
-use crate::stream::{Engine, FrameHulls};
+use crate::record::FrameHulls;
+use crate::stream::Engine;
 
 /// What one pair of negotiated caps needs.
 pub struct Renderer {

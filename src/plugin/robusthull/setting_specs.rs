@@ -7,9 +7,10 @@ use gst::glib::translate::{IntoGlib, ToGlibPtr, from_glib, from_glib_none};
 use gst::glib::{self, gobject_ffi};
 use gst::prelude::*;
 
+use crate::error::Error;
 use crate::plugin::typed;
-use crate::stream::settings::{Kind, Setting, Value};
-use crate::stream::{Error, Settings};
+use crate::settings::Settings;
+use crate::settings::{Kind, Setting, Value};
 
 const AUTO: i32 = -1;
 

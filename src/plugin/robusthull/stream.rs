@@ -10,10 +10,13 @@ use super::lines::Lines;
 use super::properties::{Properties, Stats};
 use super::render::Renderer;
 use super::{Output, caps};
+use crate::error::{Error, Warning};
 use crate::mask::{Channel, Frame};
 use crate::plugin::meta;
 use crate::plugin::pictures::{self, bad_format};
-use crate::stream::{Engine, Error, FrameHulls, Objects, Warning};
+use crate::record::FrameHulls;
+use crate::settings::Objects;
+use crate::stream::Engine;
 
 /// The luma of black in limited-range YUV.
 const BLACK: u32 = 16;

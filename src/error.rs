@@ -1,0 +1,58 @@
+//! What can go wrong, in the user's terms.
+
+use crate::mask::FrameError;
+use crate::record::MAX_OBJECTS;
+
+/// Why an engine could not be set up, or a frame not be processed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is out of range, or does not go with the others or with the frame.
+    #[error("`{name}` {problem}")]
+    #[non_exhaustive]
+    Setting { name: String, problem: String },
+    /// The frame cannot be read.
+    #[error(transparent)]
+    Frame(#[from] FrameError),
+    /// The solver's parameters do not lead to a solution.
+    #[error("the solver diverged: {0}")]
+    Diverged(String),
+    /// A worker could not be started, or panicked.
+    #[error("a worker failed: {0}")]
+    Worker(String),
+}
+
+/// Something that the user should hear of. An engine gives each kind once.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The frame has content, yet no pixel is set.
+    #[error(
+        "the mask has values up to {brightest}, but none is past the threshold of {threshold}: \
+         lower `threshold`"
+    )]
+    #[non_exhaustive]
+    BelowThreshold { brightest: u16, threshold: u16 },
+    /// The colours are blank, and the alpha channel is not.
+    #[error("the mask seems to be in the alpha channel: set `channel` to alpha")]
+    MaskInAlpha,
+    /// Most of the frame is set.
+    #[error(
+        "{percent}% of the mask is set: if the objects are the other pixels, change `invert`; \
+         if the background is not black, raise `threshold`"
+    )]
+    #[non_exhaustive]
+    MostlySet { percent: u8 },
+    /// A frame had more objects than are reported.
+    #[error(
+        "a frame has more than {MAX_OBJECTS} objects, so only the largest are kept: \
+         raise `min-area` to drop small ones"
+    )]
+    TooManyObjects,
+    /// Solid shapes are left out because they do not last, in a mask with no other noise.
+    #[error(
+        "shapes that last a single frame are left out as noise: if they are objects, set `model` \
+         to exact; if the masks are unrelated pictures, annotate them with --stills"
+    )]
+    FleetingShapes,
+}

@@ -1,0 +1,81 @@
+//! Evidence amid clumped or structured noise, from a network that knows each place's past.
+
+mod beliefs;
+mod cells;
+mod history;
+mod layer;
+mod network;
+#[cfg(test)]
+mod tests;
+
+use fearless_simd::{Level, dispatch};
+
+pub use self::beliefs::Beliefs;
+use self::cells::Cell;
+pub use self::cells::Grid;
+use self::history::{Past, Place};
+use self::network::Network;
+use crate::error::Error;
+use crate::mask::BitMask;
+use crate::pool::Pool;
+
+/// One stream's network. After [`new`](Self::new), it allocates nothing.
+pub struct Learned {
+    pub beliefs: Beliefs,
+    level: Level,
+    grid: Grid,
+    sampled_columns: Vec<[usize; 8]>,
+    rows: Vec<Row>,
+    past: Past,
+    network: Network,
+}
+
+/// A row of cells: one unit of parallel work.
+#[derive(Clone)]
+struct Row {
+    samples: Vec<Cell>,
+    places: Vec<Place>,
+    /// The summed density that the last beliefs left unexplained.
+    unexplained: f32,
+}
+
+impl Learned {
+    pub fn new(level: Level, grid: Grid) -> Self {
+        let (samples, places) = (vec![0; grid.columns], vec![Place::default(); grid.columns]);
+        Self {
+            beliefs: Beliefs::new(grid),
+            level,
+            grid,
+            sampled_columns: grid.sampled_columns(),
+            rows: vec![Row { samples, places, unexplained: 0.0 }; grid.rows],
+            past: Past::default(),
+            network: Network::new(level, grid.columns, grid.rows),
+        }
+    }
+
+    /// Updates the beliefs with the next frame.
+    pub fn observe(&mut self, mask: &BitMask, pool: &mut Pool) -> Result<(), Error> {
+        let Self { level, grid, past, .. } = *self;
+        let rows = self.rows.iter_mut().zip(self.network.inputs.rows_mut()).enumerate();
+        pool.for_each(rows, |(y, (row, inputs))| {
+            grid.sample(level, mask, &self.sampled_columns, y, &mut row.samples);
+            let cells = row.places.iter().zip(&row.samples).zip(inputs.as_chunks_mut().0);
+            dispatch!(level, _ => for ((place, &samples), inputs) in cells {
+                *inputs = place.inputs(samples, past);
+            });
+        })?;
+        self.network.run(pool)?;
+
+        let rows = self.rows.iter_mut().zip(self.beliefs.rows_mut()).enumerate();
+        pool.for_each(rows, |(y, (row, (upper, lower)))| {
+            row.unexplained = 0.0;
+            dispatch!(level, _ => for (x, beliefs) in self.network.beliefs(y).enumerate() {
+                [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]] = beliefs;
+                row.unexplained += row.places[x].remember(row.samples[x], beliefs, past);
+            });
+        })?;
+        let unexplained: f32 = self.rows.iter().map(|row| row.unexplained).sum();
+        self.past.remember(unexplained / (grid.columns * grid.rows) as f32);
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! Turns a frame into connected pieces of evidence.
+//!
+//! A clean mask is its own evidence. Independent speckle is removed by a statistical test, and any
+//! other noise by a small network.
+
+mod audit;
+mod kept;
+mod learned;
+mod speckle;
+
+use fearless_simd::{Level, dispatch};
+
+use self::audit::{Audit, Findings};
+use self::kept::Kept;
+pub use self::learned::Beliefs;
+use self::learned::{Grid, Learned};
+use self::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
+use crate::error::Error;
+use crate::mask::{BitMask, Frame, Piece, Pieces, Reading, STRIPE_ROWS};
+use crate::pool::Pool;
+use crate::settings::{Model, Objects, Settings};
+use crate::tracks::Forecasts;
+
+/// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
+const LEAST_MASS: f32 = 12.0;
+/// A place is evidence where the network's belief is above this.
+const LEAST_BELIEF: f32 = 0.5;
+/// The network's evidence for an object must add up to this many of its cells.
+const LEAST_CELLS: f32 = 1.0;
+
+/// A frame whose values are labels, and how to read them.
+pub type Labels<'a> = Option<(&'a Frame<'a>, &'a Reading)>;
+
+/// What a frame's pieces are made of.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Source {
+    /// Every set pixel.
+    #[default]
+    Mask,
+    /// The set pixels that passed a filter.
+    Filtered,
+    /// The points that passed a density test, grown by this many pixels so that they join.
+    Scatter(u32),
+    /// The places that the network believes to be part of an object.
+    Network,
+}
+
+#[derive(Default)]
+pub struct Evidence {
+    /// The set pixels.
+    pub mask: BitMask,
+    pub noise: Noise,
+    pub pieces: Pieces,
+    pub source: Source,
+    /// Lighter pieces are what the filter leaves of noise.
+    pub speck_mass: f32,
+    /// The least mass that noise alone does not reach.
+    pub least_mass: f32,
+    last_mask: BitMask,
+    /// Frames since the stream began, this one included.
+    frames: u64,
+    tiles: Vec<Vec<Tiles>>,
+    kept: Kept,
+    /// The points of a scatter that passed, before they were grown.
+    points: BitMask,
+    spare: BitMask,
+    audit: Audit,
+    /// The network, and the last frame that it saw.
+    learned: Option<(Learned, u64)>,
+}
+
+impl Evidence {
+    /// Forgets what earlier frames showed.
+    pub fn reset(&mut self) {
+        (self.frames, self.audit, self.learned) = (0, Audit::default(), None);
+    }
+
+    /// Thresholds the frame and measures its noise.
+    pub fn read(&mut self, frame: &Frame, reading: &Reading, pool: &mut Pool) -> Result<(), Error> {
+        let level = Level::new();
+        std::mem::swap(&mut self.mask, &mut self.last_mask);
+        self.mask.resize(frame.width, frame.height);
+        self.tiles.resize_with((frame.height as usize).div_ceil(STRIPE_ROWS), Vec::new);
+        pool.for_each(self.mask.stripes_mut().zip(&mut self.tiles), |((rows, words), tiles)| {
+            reading.pack(level, frame, rows.start, words);
+            count_tiles(level, words, frame.width, tiles);
+        })?;
+        self.noise = Noise::measure(&self.tiles);
+        (self.source, self.speck_mass, self.least_mass) = (Source::Mask, 0.0, 0.0);
+        self.frames += 1;
+        Ok(())
+    }
+
+    /// Makes pieces of what [`read`](Self::read) found, less the noise.
+    pub fn sift(
+        &mut self,
+        labels: Labels,
+        forecasts: &Forecasts,
+        settings: &Settings,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
+        self.kept.bits.resize(self.mask.width(), self.mask.height());
+        let is_single = settings.objects != Objects::Many;
+        if settings.model == Model::Exact {
+            return self.filter(Filter::None, false, labels, pool);
+        }
+        // Neither the network nor a grown point knows a label, so the later stages must sort them.
+        if labels.is_some() {
+            return self.remove_speckle(false, labels, pool);
+        }
+        if self.audit.is_due() {
+            match self.noise.scatter_density {
+                Some(density) => self.join_scatter(density, pool)?,
+                None => self.remove_speckle(!is_single, None, pool)?,
+            }
+            self.audit.note(Findings::of(self, forecasts, is_single));
+        }
+        if self.audit.is_noisy() { self.believe(settings.max_gap.is_some(), pool) } else { Ok(()) }
+    }
+
+    /// The pixels that a hull may rest on, if they are not the pieces' own.
+    pub fn footholds(&self) -> Option<&BitMask> {
+        match self.source {
+            Source::Mask | Source::Filtered => None,
+            Source::Scatter(_) => Some(&self.points),
+            Source::Network => Some(&self.mask),
+        }
+    }
+
+    /// The network's beliefs, if the pieces are made of them.
+    pub fn beliefs(&self) -> Option<&Beliefs> {
+        let learned = self.learned.as_ref().filter(|_| self.source == Source::Network);
+        learned.map(|(learned, _)| &learned.beliefs)
+    }
+
+    /// Whether the last frame had next to nothing where a piece is. In a first frame, none is known.
+    pub fn is_new(&self, piece: &Piece) -> bool {
+        self.frames > 1
+            && 4 * self.last_mask.count_in_rect(piece.shape.bounds()) < u64::from(piece.mass)
+    }
+
+    /// Whether shapes are being left out of a mask that is otherwise clean.
+    pub fn drops_clean_shapes(&self) -> bool {
+        self.audit.is_only_fleeting()
+    }
+
+    /// With `cut_bridges`, a single pixel does not join two solid shapes.
+    fn remove_speckle(
+        &mut self,
+        cut_bridges: bool,
+        labels: Labels,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
+        let Noise { rate, is_porous, scatter_density, .. } = self.noise;
+        if scatter_density.is_some() {
+            return self.filter(Filter::None, false, labels, pool);
+        }
+        // The sizes that independent noise of this rate commonly, and at most, leaves behind.
+        let filter = Filter::for_rate(rate);
+        if filter != Filter::None {
+            (self.source, self.speck_mass) = (Source::Filtered, 4.0 + 100.0 * rate);
+        }
+        self.least_mass = LEAST_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
+        self.filter(filter, cut_bridges && !is_porous, labels, pool)
+    }
+
+    fn filter(
+        &mut self,
+        filter: Filter,
+        cut_bridges: bool,
+        labels: Labels,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
+        let level = Level::new();
+        self.kept.connect(labels, &mut self.pieces, pool, |rows, cores, words| {
+            filter.run(level, &self.mask, rows, cut_bridges, cores, words);
+        })
+    }
+
+    fn join_scatter(&mut self, density: f32, pool: &mut Pool) -> Result<(), Error> {
+        let (level, test) = (Level::new(), DensityTest::new(self.noise.rate, density));
+        self.points.resize(self.mask.width(), self.mask.height());
+        self.spare.resize(self.mask.width(), self.mask.height());
+        pool.for_each(self.points.stripes_mut(), |(rows, words)| {
+            test.run(level, &self.mask, rows, words);
+        })?;
+        let growth = test.joining_radius;
+        self.kept.bits.copy_from(&self.points);
+        dilate(level, &mut self.kept.bits, &mut self.spare, growth);
+        self.source = Source::Scatter(growth);
+        self.least_mass = LEAST_MASS * (2.0 * growth as f32 + 1.0).powi(2);
+        self.kept.connect(None, &mut self.pieces, pool, |_, _, _| {})
+    }
+
+    /// With `keeps_gaps`, the pieces have set pixels only, so that the gaps between them are true.
+    fn believe(&mut self, keeps_gaps: bool, pool: &mut Pool) -> Result<(), Error> {
+        let (level, grid) = (Level::new(), Grid::over(self.mask.width(), self.mask.height()));
+        let (learned, last_seen) =
+            self.learned.get_or_insert_with(|| (Learned::new(level, grid), 0));
+        if std::mem::replace(last_seen, self.frames) + 1 < self.frames {
+            learned.observe(&self.last_mask, pool)?;
+        }
+        learned.observe(&self.mask, pool)?;
+        (self.source, self.speck_mass) = (Source::Network, 0.0);
+        self.least_mass = LEAST_CELLS * grid.cell_area();
+        self.kept.connect(None, &mut self.pieces, pool, |rows, _, words| {
+            dispatch!(level, _ => learned.beliefs.threshold(LEAST_BELIEF, rows.clone(), words));
+            if keeps_gaps {
+                words.iter_mut().zip(self.mask.rows(rows)).for_each(|(word, set)| *word &= set);
+            }
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! The one criterion for what is an object, in every `objects` mode.
+//!
+//! An object has a price, and earns the evidence that it explains. So pieces are an object if they
+//! are [`worth`] more than noise can be. And a piece joins an object if bridging the gap costs less
+//! than explaining it otherwise, as a stray or as an object of its own. Both are decided afresh in
+//! every frame. The past enters only as a forecast, which fades.
+
+use crate::evidence::Evidence;
+use crate::mask::Piece;
+use crate::settings::{Objects, Settings};
+use crate::tracks::Forecast;
+
+/// Where nothing else could explain a piece, it may cross a gap of this share of its object's size.
+const TRUSTED_GAP: f32 = 0.63;
+/// A piece up to this many times as heavy as noise is a crumb. It counts for less, and it is no
+/// object of its own if it is near one.
+const CRUMB_MASSES: f32 = 3.0;
+/// Doubt grows by this much with each stray per frame.
+const DOUBT_PER_STRAY: f32 = 12.0;
+/// The squared gap that each pixel pays for, if the object is missing it where it was expected.
+const HIDDEN_WEIGHT: f32 = 0.45;
+/// Evidence counts for as much as the network's belief in it exceeds this.
+const NEUTRAL_BELIEF: f32 = 0.65;
+
+/// What the user's `objects` says about a piece that lies apart.
+struct Prior {
+    /// Any piece may cross a gap of this share of the frame's size.
+    free_gap: f32,
+    /// The strays per frame that other objects stand for.
+    strays: f32,
+    /// A piece with this share of the object's mass is as likely to be another object as a stray.
+    rival_share: f32,
+    /// An object's worth is raised by this much of itself, if it is just where it was expected.
+    loyalty: f32,
+}
+
+const ALONE: Prior = Prior { free_gap: 0.046, strays: 0.0, rival_share: 0.05, loyalty: 4.0 };
+const AMONG_OTHERS: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.005, loyalty: 0.0 };
+
+pub struct Criterion<'a> {
+    evidence: &'a Evidence,
+    prior: Prior,
+    max_gap: Option<f32>,
+    /// From 1, where a piece that lies apart can only be a fragment.
+    doubt: f32,
+}
+
+impl<'a> Criterion<'a> {
+    /// `strays` is the number per frame that each object has lately had around it.
+    pub fn new(evidence: &'a Evidence, settings: &Settings, strays: f32) -> Self {
+        let prior = if settings.objects == Objects::Many { AMONG_OTHERS } else { ALONE };
+        let max_gap = settings.max_gap.map(|gap| gap as f32);
+        let doubt = 1.0 + DOUBT_PER_STRAY * (prior.strays + strays);
+        Self { evidence, prior, max_gap, doubt }
+    }
+
+    /// The evidence in `members`, in pixels. `likeness` is how well a forecast fits them.
+    pub fn worth(&self, members: &[usize], likeness: f32) -> f32 {
+        let pieces = &self.evidence.pieces;
+        let own = |&member: &usize| match self.evidence.beliefs() {
+            None => pieces.all()[member].mass as f32,
+            Some(beliefs) => {
+                let believed: f32 =
+                    pieces.runs(member).flatten().map(|&run| beliefs.sum(run)).sum();
+                (believed - NEUTRAL_BELIEF * pieces.all()[member].mass as f32).max(0.0)
+            }
+        };
+        members.iter().map(own).sum::<f32>() * (1.0 + self.prior.loyalty * likeness)
+    }
+
+    /// The widest gap across which `piece` joins `object`.
+    pub fn reach(&self, object: &Piece, forecast: Option<&Forecast>, piece: &Piece) -> f32 {
+        let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.least_mass);
+        let rivalry = (mass - crumb).max(0.0) / (self.prior.rival_share * object.mass as f32);
+        let hidden = forecast.map_or(0.0, |forecast| {
+            missing(forecast, object.mass + piece.mass) * piece.shape.share_within(forecast.shape)
+        });
+        self.gap(object, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
+    }
+
+    /// No piece has a greater [`reach`](Self::reach).
+    pub fn longest_reach(&self, object: &Piece, forecast: Option<&Forecast>) -> f32 {
+        let hidden = forecast.map_or(0.0, |forecast| missing(forecast, object.mass));
+        self.gap(object, self.doubt.recip(), hidden, 1.0)
+    }
+
+    fn gap(&self, object: &Piece, trust: f32, hidden: f32, weight: f32) -> f32 {
+        let free = self.prior.free_gap.powi(2) * self.evidence.mask.bounds().area() as f32;
+        let trusted = trust * (TRUSTED_GAP * object.shape.size()).powi(2);
+        self.max_gap.unwrap_or((weight * (free + trusted + HIDDEN_WEIGHT * hidden)).sqrt())
+    }
+}
+
+fn missing(forecast: &Forecast, mass: u32) -> f32 {
+    (forecast.whole_mass - mass as f32).max(0.0)
+}

@@ -1,0 +1,97 @@
+//! Grows groups of pieces by the criterion, each from the heaviest piece that is left.
+
+use std::cmp::Reverse;
+
+use super::Group;
+use super::criterion::Criterion;
+use super::gap::is_within;
+use crate::geometry::{Rect, RectIndex};
+use crate::mask::Pieces;
+use crate::tracks::Forecasts;
+
+#[derive(Default)]
+pub struct Grouping {
+    /// The pieces that are looked at, heaviest first.
+    order: Vec<usize>,
+    /// Their bounds, by their place in `order`.
+    index: RectIndex,
+    is_taken: Vec<bool>,
+    near: Vec<usize>,
+}
+
+impl Grouping {
+    /// Looks at the `most` heaviest pieces that have `least_mass`.
+    pub fn choose(&mut self, pieces: &Pieces, frame: Rect, least_mass: f32, most: usize) {
+        let pieces = pieces.all();
+        self.order.clear();
+        self.order
+            .extend((0..pieces.len()).filter(|&index| pieces[index].mass as f32 >= least_mass));
+        let key = |&index: &usize| (Reverse(pieces[index].mass), index);
+        if self.order.len() > most {
+            self.order.select_nth_unstable_by_key(most, key);
+            self.order.truncate(most);
+        }
+        self.order.sort_unstable_by_key(key);
+        self.index.reset(frame);
+        for (place, &index) in self.order.iter().enumerate() {
+            self.index.insert(place, pieces[index].shape.bounds());
+        }
+    }
+
+    /// Puts each chosen piece in a group.
+    pub fn run(
+        &mut self,
+        pieces: &Pieces,
+        criterion: &Criterion,
+        forecasts: &Forecasts,
+    ) -> Vec<Group> {
+        self.is_taken.clear();
+        self.is_taken.resize(self.order.len(), false);
+        let mut groups = Vec::new();
+        for seed in 0..self.order.len() {
+            if !std::mem::replace(&mut self.is_taken[seed], true) {
+                groups.push(self.grow(self.order[seed], pieces, criterion, forecasts));
+            }
+        }
+        groups
+    }
+
+    fn grow(
+        &mut self,
+        seed: usize,
+        pieces: &Pieces,
+        criterion: &Criterion,
+        forecasts: &Forecasts,
+    ) -> Group {
+        let mut group = Group { members: vec![seed], seen: pieces.all()[seed] };
+        let forecast = forecasts.owner(group.seen.shape);
+        let (mut next, mut searched_size) = (0, group.seen.shape.size());
+        while let Some(&member) = group.members.get(next) {
+            let reach = criterion.longest_reach(&group.seen, forecast);
+            let area = pieces.all()[member].shape.bounds().grown(reach as i32 + 1);
+            self.near.clear();
+            self.near.extend(self.index.near(area).filter(|&place| !self.is_taken[place]));
+            for &place in &self.near {
+                let (index, piece) = (self.order[place], &pieces.all()[self.order[place]]);
+                if piece.label == group.seen.label
+                    && is_within(
+                        pieces,
+                        [member, index],
+                        criterion.reach(&group.seen, forecast, piece),
+                    )
+                {
+                    self.is_taken[place] = true;
+                    group.members.push(index);
+                    group.seen.shape = group.seen.shape.union(piece.shape);
+                    group.seen.mass += piece.mass;
+                }
+            }
+            next += 1;
+            // A group that has grown reaches further, from its first members too.
+            if next == group.members.len() && group.seen.shape.size() > 1.1 * searched_size {
+                (next, searched_size) = (0, group.seen.shape.size());
+            }
+        }
+        group
+    }
+}

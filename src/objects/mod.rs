@@ -1,0 +1,117 @@
+//! Decides which pieces of evidence are objects, and which belong together.
+
+mod criterion;
+mod gap;
+mod grouping;
+mod strays;
+mod waist;
+
+use self::criterion::Criterion;
+use self::grouping::Grouping;
+pub use self::strays::Strays;
+pub use self::waist::part_touching;
+use crate::evidence::{Evidence, Source};
+use crate::mask::Piece;
+use crate::record::MAX_OBJECTS;
+use crate::settings::{Model, Objects, Settings};
+use crate::tracks::Forecasts;
+
+/// Only the heaviest pieces are looked at, which bounds the work on any frame.
+const MOST_PIECES: usize = MAX_OBJECTS * 3 / 2;
+
+/// The pieces of one object.
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// The heaviest comes first.
+    pub members: Vec<usize>,
+    /// All of them as one.
+    pub seen: Piece,
+}
+
+#[derive(Default)]
+pub struct Former {
+    pub strays: Strays,
+    grouping: Grouping,
+}
+
+impl Former {
+    /// The frame's objects, heaviest first.
+    pub fn form(
+        &mut self,
+        evidence: &Evidence,
+        forecasts: &Forecasts,
+        settings: &Settings,
+    ) -> Vec<Group> {
+        let is_single = settings.objects != Objects::Many;
+        let mut objects = if is_single && settings.model == Model::Exact {
+            whole_labels(evidence)
+        } else {
+            let speck_mass = evidence.speck_mass.min(price(evidence, settings));
+            self.grouping.choose(&evidence.pieces, evidence.mask.bounds(), speck_mass, MOST_PIECES);
+            if is_single && self.strays.is_unmeasured() {
+                // The first frame's own strays must tell how far to trust it.
+                self.select(evidence, forecasts, settings, f32::INFINITY);
+            }
+            self.select(evidence, forecasts, settings, self.strays.all)
+        };
+        objects.sort_by_key(|object| std::cmp::Reverse(object.seen.mass));
+        objects
+    }
+
+    /// The groups that are worth their price, and of those only each label's best if it has one.
+    fn select(
+        &mut self,
+        evidence: &Evidence,
+        forecasts: &Forecasts,
+        settings: &Settings,
+        strays: f32,
+    ) -> Vec<Group> {
+        let (criterion, price) =
+            (Criterion::new(evidence, settings, strays), price(evidence, settings));
+        let least_area = i64::from(settings.min_area.unwrap_or(0));
+        let worth =
+            |group: &Group| criterion.worth(&group.members, forecasts.likeness(&group.seen));
+        let pays = |worth: f32, group: &Group| {
+            worth >= price && group.seen.shape.bounds().area() >= least_area
+        };
+        let mut groups = self.grouping.run(&evidence.pieces, &criterion, forecasts);
+        if settings.objects == Objects::Many {
+            groups.retain(|group| pays(worth(group), group));
+            return groups;
+        }
+
+        let mut ranked: Vec<_> = groups.into_iter().map(|group| (worth(&group), group)).collect();
+        ranked.sort_by(|a, b| a.1.seen.label.cmp(&b.1.seen.label).then(b.0.total_cmp(&a.0)));
+        let (mut objects, mut left_out) = (Vec::<Group>::new(), Vec::new());
+        for (worth, group) in ranked {
+            let is_first = objects.last().is_none_or(|last| last.seen.label != group.seen.label);
+            if is_first && pays(worth, &group) { &mut objects } else { &mut left_out }.push(group);
+        }
+        self.strays.note(&objects, &left_out, evidence, forecasts);
+        objects
+    }
+}
+
+/// The least that an object is worth.
+fn price(evidence: &Evidence, settings: &Settings) -> f32 {
+    let is_label = settings.objects == Objects::Labels && evidence.source == Source::Mask;
+    evidence.least_mass.min(match settings.min_area {
+        Some(area) => area as f32 / 2.0,
+        // A label is meant, so it need only be told from the odd stray pixel.
+        None if is_label => 3.0 * f32::from(evidence.noise.rate > 0.0),
+        None => evidence.mask.bounds().area() as f32 / 2.0,
+    })
+}
+
+/// A group for each label, of all its pieces.
+fn whole_labels(evidence: &Evidence) -> Vec<Group> {
+    let pieces = evidence.pieces.all();
+    let mut order: Vec<usize> = (0..pieces.len()).collect();
+    order.sort_by_key(|&index| (pieces[index].label, std::cmp::Reverse(pieces[index].mass)));
+    let group = |members: &[usize]| {
+        let mut whole = Piece::EMPTY;
+        members.iter().for_each(|&member| whole.absorb(&pieces[member]));
+        Group { members: members.to_vec(), seen: whole }
+    };
+    order.chunk_by(|&a, &b| pieces[a].label == pieces[b].label).map(group).collect()
+}

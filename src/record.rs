@@ -1,0 +1,68 @@
+//! What the engine reports. Serialised, a [`FrameHulls`] is one line of the JSON lines format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Polygon;
+
+/// The most objects reported for a frame. Beyond it, the largest are kept.
+pub const MAX_OBJECTS: usize = 1024;
+
+/// The objects of one frame.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrameHulls {
+    /// Counts frames from 0.
+    pub frame: u64,
+    /// The frame's time in seconds, if it has one.
+    pub pts: Option<f64>,
+    /// The mask's width in pixels.
+    pub width: u32,
+    /// The mask's height in pixels.
+    pub height: u32,
+    /// In order of id.
+    pub objects: Vec<Object>,
+}
+
+impl FrameHulls {
+    /// A record made by hand, such as the truth to score against.
+    pub fn new(
+        frame: u64,
+        pts: Option<f64>,
+        width: u32,
+        height: u32,
+        objects: Vec<Object>,
+    ) -> Self {
+        Self { frame, pts, width, height, objects }
+    }
+}
+
+/// One object in one frame.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Object {
+    /// The track's number, from 1; with `objects=labels`, the label.
+    pub id: u64,
+    /// The convex hull.
+    pub polygon: Polygon,
+    /// The hull's bounding box, as `[x, y, width, height]`.
+    pub bbox: [i32; 4],
+    /// The hull's area in pixels.
+    pub area: f64,
+    /// The set pixels inside the hull.
+    #[serde(default)]
+    pub inliers: u64,
+    /// The set pixels around the object that its hull leaves out.
+    #[serde(default)]
+    pub outliers: u64,
+    /// Frames since the track was first reported: 0 in that frame.
+    #[serde(default)]
+    pub age: u64,
+}
+
+impl Object {
+    /// An object with its box and area taken from `polygon`, and counts of zero.
+    pub fn new(id: u64, polygon: Polygon) -> Self {
+        let (bbox, area) = (polygon.bbox(), polygon.area());
+        Self { id, polygon, bbox, area, inliers: 0, outliers: 0, age: 0 }
+    }
+}

@@ -1,0 +1,133 @@
+//! Macros that turn one declaration into a field, a default, a range and a description.
+
+use super::{Kind, Value};
+
+/// A Rust type that a setting can have.
+pub(super) trait Field: Sized {
+    fn kind(least: f64, most: f64) -> Kind;
+    fn to_value(&self) -> Value;
+    fn from_value(value: Value) -> Option<Self>;
+}
+
+macro_rules! plain_field {
+    ($type:ty, $variant:ident, |$least:pat_param, $most:pat_param| $kind:expr) => {
+        impl Field for $type {
+            fn kind($least: f64, $most: f64) -> Kind {
+                $kind
+            }
+
+            fn to_value(&self) -> Value {
+                Value::$variant(self.to_owned())
+            }
+
+            fn from_value(value: Value) -> Option<Self> {
+                if let Value::$variant(inner) = value { Some(inner) } else { None }
+            }
+        }
+    };
+}
+
+plain_field!(bool, Flag, |_, _| Kind::Flag);
+plain_field!(Vec<[u32; 2]>, Points, |_, _| Kind::Points);
+plain_field!(f64, Real, |least, most| Kind::Real { least, most, auto: false });
+plain_field!(u32, Integer, |least, most| Kind::Integer {
+    least: least as u32,
+    most: most as u32,
+    auto: false
+});
+
+/// `None` is written "auto".
+impl<T: Field> Field for Option<T> {
+    fn kind(least: f64, most: f64) -> Kind {
+        let mut kind = T::kind(least, most);
+        if let Kind::Integer { auto, .. } | Kind::Real { auto, .. } = &mut kind {
+            *auto = true;
+        }
+        kind
+    }
+
+    fn to_value(&self) -> Value {
+        self.as_ref().map_or(Value::Auto, T::to_value)
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        if value == Value::Auto { Some(None) } else { T::from_value(value).map(Some) }
+    }
+}
+
+/// Names and describes an enum's variants. The order is the property's numbering: only append.
+macro_rules! choices {
+    ($type:ident { $($variant:ident = $name:literal: $doc:literal,)+ }) => {
+        impl $crate::settings::declare::Field for $type {
+            fn kind(_: f64, _: f64) -> Kind {
+                Kind::Choice { name: stringify!($type), choices: &[$(($name, $doc)),+] }
+            }
+
+            fn to_value(&self) -> Value {
+                Value::Choice([$(Self::$variant),+].iter().take_while(|&other| other != self).count())
+            }
+
+            fn from_value(value: Value) -> Option<Self> {
+                let Value::Choice(index) = value else { return None };
+                [$(Self::$variant),+].get(index).copied()
+            }
+        }
+    };
+    ($(#[$meta:meta])* pub enum $type:ident { $($variant:ident = $name:literal: $doc:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $type {
+            $(#[doc = $doc] $variant,)+
+        }
+
+        choices!($type { $($variant = $name: $doc,)+ });
+    };
+}
+
+/// Declares a struct of settings. A field's doc comment is also its description for users.
+/// `found at` says where the struct sits within `Settings`, and `with` nests another one.
+macro_rules! settings {
+    (
+        $(#[$meta:meta])*
+        pub struct $type:ident found at |$root:ident| $place:expr => {
+            $(
+                $(#[doc = $doc:literal])+
+                $field:ident: $field_type:ty = $default:expr $(, $least:literal..=$most:literal)?;
+            )+
+        }
+        $(with $(#[$nested_meta:meta])* $nested:ident: $nested_type:ty;)?
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct $type {
+            $($(#[doc = $doc])+ pub $field: $field_type,)+
+            $($(#[$nested_meta])* pub $nested: $nested_type,)?
+        }
+
+        impl Default for $type {
+            fn default() -> Self {
+                Self { $($field: $default,)+ $($nested: Default::default(),)? }
+            }
+        }
+
+        impl $type {
+            pub(super) fn declared() -> Vec<$crate::settings::Setting> {
+                use $crate::settings::{Setting, declare::Field};
+                vec![$(Setting {
+                    field: stringify!($field),
+                    doc: concat!($($doc),+),
+                    kind: <$field_type>::kind(
+                        [$($least as f64,)? 0.0][0],
+                        [$($most as f64,)? 0.0][0],
+                    ),
+                    get: |$root| $place.$field.to_value(),
+                    set: |$root, value| Field::from_value(value).map(|new| $place.$field = new),
+                }),+]
+            }
+        }
+    };
+}
+
+pub(super) use {choices, settings};

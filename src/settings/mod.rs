@@ -1,0 +1,135 @@
+//! Every setting's name, default, range and description, each declared once.
+
+mod declare;
+mod paper;
+mod table;
+
+use std::sync::LazyLock;
+
+use declare::{choices, settings};
+pub use paper::PaperSettings;
+pub use table::{Kind, Setting, Value};
+
+use crate::error::Error;
+use crate::mask::Channel;
+
+choices! {
+    /// What counts as an object.
+    pub enum Objects {
+        Many = "many": "Each separate shape is an object",
+        One = "one": "The mask shows one object, perhaps in pieces",
+        Labels = "labels": "Each value of the mask is an object, and is its id",
+    }
+}
+
+choices! {
+    /// Whether a hull may leave pixels out.
+    pub enum Model {
+        Outlier = "outlier": "Leave noise and stray blobs out",
+        Exact = "exact": "Enclose every set pixel",
+    }
+}
+
+choices! {
+    /// How the model is solved.
+    pub enum Solver {
+        Windowed = "windowed": "On a small grid around each object, in real time",
+        Full = "full": "As published, on the whole padded frame: slow",
+    }
+}
+
+choices!(Channel {
+    Auto = "auto": "Grey or luma, or the brightest of red, green and blue",
+    Red = "red": "Red",
+    Green = "green": "Green",
+    Blue = "blue": "Blue",
+    Alpha = "alpha": "Alpha",
+});
+
+settings! {
+    /// How an [`Engine`](crate::Engine) reads masks and finds hulls. `None` stands for "auto".
+    ///
+    /// Each field is also a property of the element and a flag of the command-line tool.
+    pub struct Settings found at |settings| settings => {
+        /// What counts as an object
+        objects: Objects = Objects::Many;
+        /// Whether a hull may leave pixels out
+        model: Model = Model::Outlier;
+        /// How the model is solved
+        solver: Solver = Solver::Windowed;
+        /// Most ADMM iterations per object and frame (auto: what the solver needs)
+        iterations: Option<u32> = None, 0..=1_000_000;
+        /// Start each frame from the previous frame's level set
+        warm_start: bool = true;
+        /// Size of the worker pool (auto: all cores)
+        threads: Option<u32> = None, 1..=256;
+        /// Values above this are set (auto: half of the range, or 0 for labels)
+        threshold: Option<u32> = None, 0..=65_535;
+        /// Take the values at or below the threshold as set, for dark objects on white
+        invert: bool = false;
+        /// The part of each pixel that holds the mask
+        channel: Channel = Channel::Auto;
+        /// Smallest object to report, as its hull's area in pixels (auto: by the noise)
+        min_area: Option<u32> = None, 0..=268_435_456;
+        /// Widest gap in pixels that still joins two fragments (auto: by their size and history)
+        max_gap: Option<u32> = None, 0..=32_768;
+        /// Share of an object's mass that the model may leave outside its hull
+        outlier_share: f64 = 0.08, 0.0..=0.5;
+        /// Frames for which a lost track keeps its id
+        keep_lost: u32 = 15, 0..=100_000;
+    }
+    with
+    /// The parameters of [`Solver::Full`].
+    paper: PaperSettings;
+}
+
+/// Every setting, in the order of declaration.
+pub fn all() -> &'static [Setting] {
+    static ALL: LazyLock<Vec<Setting>> = LazyLock::new(|| {
+        Settings::declared().into_iter().chain(PaperSettings::declared()).collect()
+    });
+    &ALL
+}
+
+impl Settings {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        all().iter().try_for_each(|setting| setting.check(&setting.get(self)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn named(name: &str) -> &'static Setting {
+        all().iter().find(|setting| setting.name() == name).unwrap()
+    }
+
+    #[test]
+    fn every_default_survives_being_written_and_read() {
+        let mut settings = Settings::default();
+        for setting in all() {
+            let text = setting.format(&setting.get(&settings));
+            setting.set(&mut settings, setting.parse(&text).unwrap()).unwrap();
+        }
+        assert_eq!(settings, Settings::default());
+    }
+
+    #[test]
+    fn a_name_reaches_its_field() {
+        let mut settings = Settings::default();
+        for (name, text) in [("objects", "labels"), ("min-area", "7"), ("warm-start", "false")] {
+            named(name).set(&mut settings, named(name).parse(text).unwrap()).unwrap();
+        }
+        assert_eq!(settings.objects, Objects::Labels);
+        assert_eq!((settings.min_area, settings.warm_start), (Some(7), false));
+    }
+
+    #[test]
+    fn a_refusal_names_the_setting_and_its_range() {
+        let message = named("threads").parse("0").unwrap_err().to_string();
+        assert_eq!(message, "`threads` must be a whole number from 1 to 256, or auto, not \"0\"");
+        let not_a_number = Settings { outlier_share: f64::NAN, ..Settings::default() };
+        assert!(not_a_number.validate().unwrap_err().to_string().starts_with("`outlier-share`"));
+    }
+}

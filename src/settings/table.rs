@@ -1,0 +1,143 @@
+//! Settings by name, from which the element makes its properties and the CLI its flags.
+
+use super::Settings;
+use crate::error::Error;
+
+/// One setting's declaration.
+pub struct Setting {
+    pub(super) field: &'static str,
+    pub(super) doc: &'static str,
+    pub kind: Kind,
+    pub(super) get: fn(&Settings) -> Value,
+    pub(super) set: fn(&mut Settings, Value) -> Option<()>,
+}
+
+/// The values that a setting takes. With `auto`, it also takes [`Value::Auto`].
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Flag,
+    Integer {
+        least: u32,
+        most: u32,
+        auto: bool,
+    },
+    Real {
+        least: f64,
+        most: f64,
+        auto: bool,
+    },
+    /// The Rust type's name, and each choice's name and description.
+    Choice {
+        name: &'static str,
+        choices: &'static [(&'static str, &'static str)],
+    },
+    /// Pixels, written `x,y;x,y`.
+    Points,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Auto,
+    Flag(bool),
+    Integer(u32),
+    Real(f64),
+    /// An index into the choices.
+    Choice(usize),
+    Points(Vec<[u32; 2]>),
+}
+
+impl Setting {
+    /// The name of the property and of the flag.
+    pub fn name(&self) -> String {
+        self.field.replace('_', "-")
+    }
+
+    pub fn description(&self) -> &'static str {
+        self.doc.trim()
+    }
+
+    pub fn get(&self, settings: &Settings) -> Value {
+        (self.get)(settings)
+    }
+
+    /// Leaves `settings` as they were if the value is refused.
+    pub fn set(&self, settings: &mut Settings, value: Value) -> Result<(), Error> {
+        self.check(&value)?;
+        let shown = self.format(&value);
+        (self.set)(settings, value).ok_or_else(|| self.refusal(&shown))
+    }
+
+    /// Reads a value as a user types it.
+    pub fn parse(&self, text: &str) -> Result<Value, Error> {
+        let text = text.trim();
+        let value = match self.kind {
+            Kind::Integer { auto: true, .. } | Kind::Real { auto: true, .. } if text == "auto" => {
+                Some(Value::Auto)
+            }
+            Kind::Flag => text.parse().ok().map(Value::Flag),
+            Kind::Integer { .. } => text.parse().ok().map(Value::Integer),
+            Kind::Real { .. } => text.parse().ok().map(Value::Real),
+            Kind::Choice { choices, .. } => {
+                choices.iter().position(|&(name, _)| name == text).map(Value::Choice)
+            }
+            Kind::Points => parse_points(text).map(Value::Points),
+        };
+        let value = value.ok_or_else(|| self.refusal(text))?;
+        self.check(&value).map(|()| value)
+    }
+
+    /// Writes a value as [`parse`](Self::parse) reads it.
+    pub fn format(&self, value: &Value) -> String {
+        match value {
+            Value::Auto => "auto".into(),
+            Value::Flag(flag) => flag.to_string(),
+            Value::Integer(number) => number.to_string(),
+            Value::Real(number) => number.to_string(),
+            Value::Choice(index) => match self.kind {
+                Kind::Choice { choices, .. } if *index < choices.len() => choices[*index].0.into(),
+                _ => index.to_string(),
+            },
+            Value::Points(points) => {
+                points.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(";")
+            }
+        }
+    }
+
+    pub(super) fn check(&self, value: &Value) -> Result<(), Error> {
+        let in_range = match (self.kind, value) {
+            (Kind::Integer { least, most, .. }, Value::Integer(n)) => (least..=most).contains(n),
+            (Kind::Real { least, most, .. }, Value::Real(n)) => (least..=most).contains(n),
+            _ => true,
+        };
+        if in_range { Ok(()) } else { Err(self.refusal(&self.format(value))) }
+    }
+
+    fn refusal(&self, given: &str) -> Error {
+        let or_auto = |auto| if auto { ", or auto" } else { "" };
+        let wanted = match self.kind {
+            Kind::Flag => "true or false".into(),
+            Kind::Integer { least, most, auto } => {
+                format!("a whole number from {least} to {most}{}", or_auto(auto))
+            }
+            Kind::Real { least, most, auto } => {
+                format!("a number from {least} to {most}{}", or_auto(auto))
+            }
+            Kind::Choice { choices, .. } => {
+                let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+                format!("one of {}", names.join(", "))
+            }
+            Kind::Points => "pixels written as x,y;x,y".into(),
+        };
+        Error::Setting { name: self.name(), problem: format!("must be {wanted}, not \"{given}\"") }
+    }
+}
+
+fn parse_points(text: &str) -> Option<Vec<[u32; 2]>> {
+    let pairs = text.split(';').filter(|pair| !pair.trim().is_empty());
+    pairs
+        .map(|pair| {
+            let (x, y) = pair.split_once(',')?;
+            Some([x.trim().parse().ok()?, y.trim().parse().ok()?])
+        })
+        .collect()
+}

@@ -1,0 +1,46 @@
+//! What the tracks expect of the next frame: all that they tell the stages before them.
+
+use crate::geometry::{Octagon, Rect, RectIndex};
+use crate::mask::Piece;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Forecast {
+    /// The last hull, moved on.
+    pub shape: Octagon,
+    /// The object's mass when nothing hides it.
+    pub whole_mass: f32,
+    pub label: u16,
+}
+
+#[derive(Debug, Default)]
+pub struct Forecasts {
+    all: Vec<Forecast>,
+    index: RectIndex,
+}
+
+impl Forecasts {
+    pub(super) fn replace(&mut self, frame: Rect, forecasts: impl Iterator<Item = Forecast>) {
+        self.all.clear();
+        self.all.extend(forecasts);
+        self.index.reset(frame);
+        for (number, forecast) in self.all.iter().enumerate() {
+            self.index.insert(number, forecast.shape.bounds());
+        }
+    }
+
+    /// The forecast most like `shape`, among those that hold most of it.
+    pub fn owner(&self, shape: Octagon) -> Option<&Forecast> {
+        let holders = self.near(shape).filter(|forecast| shape.share_within(forecast.shape) >= 0.5);
+        holders.max_by(|a, b| a.shape.likeness(shape).total_cmp(&b.shape.likeness(shape)))
+    }
+
+    /// How well a sighting was foreseen, from 0 to 1.
+    pub fn likeness(&self, seen: &Piece) -> f32 {
+        let own = self.near(seen.shape).filter(|forecast| forecast.label == seen.label);
+        own.map(|forecast| forecast.shape.likeness(seen.shape)).fold(0.0, f32::max)
+    }
+
+    fn near(&self, shape: Octagon) -> impl Iterator<Item = &Forecast> {
+        self.index.near(shape.bounds()).map(|number| &self.all[number])
+    }
+}

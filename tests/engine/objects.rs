@@ -1,0 +1,150 @@
+//! What counts as an object, in masks that have fooled simpler rules.
+
+use gstrobusthull::{FrameHulls, Warning};
+use rand::RngExt;
+
+use crate::canvas::*;
+
+fn blank() -> Canvas {
+    Canvas::new(320, 240)
+}
+
+fn counts(found: &[FrameHulls]) -> Vec<usize> {
+    found.iter().map(|hulls| hulls.objects.len()).collect()
+}
+
+#[test]
+fn a_ball_that_moves_four_widths_a_frame_is_one_track() {
+    for balls in [1, 5] {
+        let frame = |t| {
+            (0..balls)
+                .fold(Canvas::new(800, 500), |canvas, k| canvas.disc(20 + 42 * t, 30 + 100 * k, 5))
+        };
+        let found = run("", (0..18).map(frame));
+        assert_eq!(counts(&found), [balls as usize; 18]);
+        assert!(found.iter().flat_map(|hulls| &hulls.objects).all(|ball| ball.id <= balls as u64));
+    }
+}
+
+#[test]
+fn shapes_of_unrelated_masks_are_found_or_warned_of() {
+    for shapes in [1, 2, 6] {
+        let (mut engine, mut random, mut missed) = (engine(""), random(shapes), 0);
+        for _ in 0..30 {
+            let place =
+                |canvas: Canvas, k| canvas.disc(25 + 50 * k, random.random_range(20..220), 14);
+            let canvas = (0..shapes).fold(blank(), place);
+            missed += shapes - engine.process(&canvas.frame()).unwrap().objects.len() as i32;
+        }
+        assert!(missed == 0 || engine.take_warnings() == [Warning::FleetingShapes], "{shapes}");
+        assert!(shapes > 1 || missed == 0);
+    }
+}
+
+#[test]
+fn cars_that_come_out_of_the_distance_together_part() {
+    let cars = |t: i32| {
+        let (side, step) = (14 + t / 3, 15 + t * 6 / 10);
+        [0, 1, 2, 3].map(|k| [80 + k % 2 * step, 10 + t / 2 + k / 2 * step, side, side])
+    };
+    let frame = |t| cars(t).into_iter().fold(blank(), Canvas::block).clumps(0.01, t);
+    assert_boxes(&run("", (0..70).map(frame))[69], &cars(69), 0.8);
+}
+
+#[test]
+fn an_object_keeps_its_hull_and_id_through_a_flood() {
+    let object = |t| [30 + 2 * t, 90, 44, 56];
+    let frame =
+        |t| blank().clumps(if (30..40).contains(&t) { 0.5 } else { 0.005 }, t).block(object(t));
+    let found = run("", (0..55).map(frame));
+    for t in [29, 35, 50] {
+        assert_boxes(&found[t as usize], &[object(t)], 0.6);
+        assert_eq!(only(&found[t as usize]).id, only(&found[20]).id);
+    }
+}
+
+#[test]
+fn a_patch_that_flickers_is_no_object_and_one_that_passes_it_is() {
+    let object = |t| [3 * t - 100, 150, 30, 50];
+    let frame = |t| {
+        let leaves =
+            blank().clumps(0.45, t).paint(0, |x, y| (x - 220).pow(2) + 2 * (y - 60).pow(2) > 2500);
+        leaves.clumps(0.005, 500 + t).block(object(t))
+    };
+    let found = run("", (0..110).map(frame));
+    for t in [60, 85, 109] {
+        assert_boxes(&found[t as usize], &[object(t)], 0.8);
+    }
+}
+
+#[test]
+fn a_cell_that_divides_becomes_two() {
+    let frame = |t: i32| match (t - 4).min(16) {
+        ..6 => Canvas::new(100, 60).disc(50, 30, 17),
+        half => Canvas::new(100, 60).disc(50 - half, 30, 12).disc(50 + half, 30, 12),
+    };
+    assert_boxes(&run("", (0..30).map(frame))[29], &[[22, 18, 25, 25], [54, 18, 25, 25]], 1.0);
+}
+
+#[test]
+fn pieces_that_have_been_seen_whole_are_one_object() {
+    let frame = |t| {
+        Canvas::new(240, 60)
+            .block([20 + 4 * t, 23, 60, 14])
+            .fill(0, [55 + 4 * t, 0, 4 * i32::from(t % 5 < 3), 60])
+    };
+    let found = counts(&run("", (0..30).map(frame)));
+    assert_eq!((found[0], &found[5..]), (2, &[1; 25][..]));
+}
+
+#[test]
+fn a_false_region_that_was_once_inside_is_let_go() {
+    let frame = |t| {
+        let both =
+            Canvas::new(640, 360).block([350, 80, 200, 200]).block([300 - 4 * t, 110, 70, 120]);
+        both.block([20 + 30 * (t % 9), 340, 5, 5])
+    };
+    let found = run("objects=one", (0..40).map(frame));
+    assert_eq!(
+        [&found[0], &found[39]].map(|hulls| only(hulls).bbox),
+        [[300, 80, 250, 200], [350, 80, 200, 200]]
+    );
+}
+
+#[test]
+fn an_object_in_anothers_bay_is_its_own() {
+    let canvas = blank().block([40, 40, 240, 160]).fill(0, [80, 40, 160, 110]).disc(160, 80, 25);
+    assert_eq!(boxes(&objects("", canvas)), [[40, 40, 240, 160], [135, 55, 51, 51]]);
+}
+
+#[test]
+fn a_line_around_the_frame_is_not_the_object() {
+    let canvas = blank().block([0, 0, 320, 240]).fill(0, [1, 1, 318, 238]).disc(160, 120, 40);
+    assert_eq!(boxes(&objects("objects=one", canvas)), [[120, 80, 81, 81]]);
+}
+
+#[test]
+fn an_enlarged_noisy_mask_has_the_same_objects() {
+    let object = |t| [20 + 4 * t, 100, 36, 60];
+    for times in [1, 4] {
+        let frame = |t| blank().block(object(t)).clumps(0.04, t).enlarged(times);
+        for hulls in &run("", (0..20).map(frame))[10..] {
+            assert_boxes(hulls, &[object(hulls.frame as i32).map(|length| length * times)], 0.8);
+        }
+    }
+}
+
+#[test]
+fn a_mask_is_exact_again_once_its_noise_has_ended() {
+    let scene = |t| blank().animal(20 + t, 70);
+    let found = run("", (0..45).map(|t| if t < 20 { scene(t).clumps(0.02, t) } else { scene(t) }));
+    assert_eq!(only(&found[44]).polygon, scene(44).hull());
+}
+
+#[test]
+fn max_gap_and_min_area_hold_amid_clumps() {
+    let frame =
+        |t| blank().clumps(0.01, t).block([40 + t, 90, 50, 60]).block([120 + t, 90, 30, 60]);
+    let count = |words| run(words, (0..12).map(frame))[11].objects.len();
+    assert_eq!(["", "max-gap=20", "max-gap=35", "min-area=2500"].map(count), [2, 2, 1, 1]);
+}
