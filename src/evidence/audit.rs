@@ -21,6 +21,7 @@ pub struct Findings {
     has_clumps: bool,
     has_fleeting_shapes: bool,
     is_scatter: bool,
+    has_speckle: bool,
 }
 
 impl Findings {
@@ -38,7 +39,7 @@ impl Findings {
             specks - explained > if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
         let has_fleeting_shapes =
             !is_single && (has_clumps || has_fleeting_shapes(evidence, forecasts));
-        Self { has_clumps, has_fleeting_shapes, is_scatter: false }
+        Self { has_clumps, has_fleeting_shapes, is_scatter: false, has_speckle: evidence.source == Source::Filtered }
     }
 }
 
@@ -57,7 +58,7 @@ fn has_fleeting_shapes(evidence: &Evidence, forecasts: &Forecasts) -> bool {
             };
         }
     }
-    fleeting >= (shapes / 5.0).max(2.0)
+    fleeting >= (shapes / 16.0).max(2.0)
 }
 
 /// The verdict on a stream.
@@ -67,7 +68,7 @@ pub struct Audit {
     /// Frames since the last findings.
     unaudited: u32,
     last: Findings,
-    has_seen_clumps: bool,
+    has_seen_specks: bool,
 }
 
 impl Audit {
@@ -77,7 +78,7 @@ impl Audit {
 
     /// Whether the stream has settled as noisy only because its shapes do not last.
     pub fn is_only_fleeting(&self) -> bool {
-        self.doubt > 2 && !self.has_seen_clumps
+        self.doubt > 2 && !self.has_seen_specks
     }
 
     /// Counts a frame, and says whether its findings are wanted.
@@ -96,7 +97,7 @@ impl Audit {
             true => (self.doubt + frames).min(MOST_DOUBT),
             false => self.doubt.saturating_sub(frames),
         };
-        self.has_seen_clumps |= findings.has_clumps;
+        self.has_seen_specks |= findings.has_clumps || findings.has_speckle;
         self.last = findings;
     }
 }

@@ -5,7 +5,7 @@
 //! than explaining it otherwise, as a stray or as an object of its own. Both are decided afresh in
 //! every frame. The past enters only as a forecast, which fades.
 
-use crate::evidence::Evidence;
+use crate::evidence::{Evidence, Source};
 use crate::mask::Piece;
 use crate::settings::{Objects, Settings};
 use crate::tracks::Forecast;
@@ -17,12 +17,10 @@ const TRUSTED_GAP: f32 = 0.63;
 const CRUMB_MASSES: f32 = 3.0;
 /// Doubt grows by this much with each stray per frame.
 const DOUBT_PER_STRAY: f32 = 12.0;
-/// The squared gap that each pixel pays for, if the object is missing it where it was expected.
-const HIDDEN_WEIGHT: f32 = 0.45;
 /// Evidence counts for as much as the network's belief in it exceeds this.
 const NEUTRAL_BELIEF: f32 = 0.65;
 
-/// What the user's `objects` says about a piece that lies apart.
+/// What the kind of mask says about a piece that lies apart.
 struct Prior {
     /// Any piece may cross a gap of this share of the frame's size.
     free_gap: f32,
@@ -30,12 +28,20 @@ struct Prior {
     strays: f32,
     /// A piece with this share of the object's mass is as likely to be another object as a stray.
     rival_share: f32,
+    /// The squared gap that each pixel pays for, if the object is missing it.
+    hidden_weight: f32,
+    /// The share of that which a piece gets where the object was not expected, as when it emerges.
+    unforeseen: f32,
     /// An object's worth is raised by this much of itself, if it is just where it was expected.
     loyalty: f32,
 }
 
-const ALONE: Prior = Prior { free_gap: 0.046, strays: 0.0, rival_share: 0.05, loyalty: 4.0 };
-const AMONG_OTHERS: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.005, loyalty: 0.0 };
+/// With `objects=one` or `labels`.
+const ALONE: Prior = Prior { free_gap: 0.046, strays: 0.0, rival_share: 0.05, hidden_weight: 0.35, unforeseen: 0.0, loyalty: 4.0 };
+/// With `objects=many`.
+const AMONG_OTHERS: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.005, hidden_weight: 1.5, unforeseen: 0.5, loyalty: 0.0 };
+/// With `objects=many`, where the network has closed the gaps that it believes to be hidden.
+const BELIEVED: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.02, hidden_weight: 0.25, unforeseen: 0.0, loyalty: 1.0 };
 
 pub struct Criterion<'a> {
     evidence: &'a Evidence,
@@ -48,7 +54,11 @@ pub struct Criterion<'a> {
 impl<'a> Criterion<'a> {
     /// `strays` is the number per frame that each object has lately had around it.
     pub fn new(evidence: &'a Evidence, settings: &Settings, strays: f32) -> Self {
-        let prior = if settings.objects == Objects::Many { AMONG_OTHERS } else { ALONE };
+        let prior = match (settings.objects, evidence.source) {
+            (Objects::Many, Source::Network) => BELIEVED,
+            (Objects::Many, _) => AMONG_OTHERS,
+            _ => ALONE,
+        };
         let max_gap = settings.max_gap.map(|gap| gap as f32);
         let doubt = 1.0 + DOUBT_PER_STRAY * (prior.strays + strays);
         Self { evidence, prior, max_gap, doubt }
@@ -68,29 +78,41 @@ impl<'a> Criterion<'a> {
         members.iter().map(own).sum::<f32>() * (1.0 + self.prior.loyalty * likeness)
     }
 
-    /// The widest gap across which `piece` joins `object`.
-    pub fn reach(&self, object: &Piece, forecast: Option<&Forecast>, piece: &Piece) -> f32 {
+    /// The widest gap across which `piece` joins the object that `host` offers.
+    pub fn reach(&self, host: &Host, piece: &Piece) -> f32 {
         let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.least_mass);
-        let rivalry = (mass - crumb).max(0.0) / (self.prior.rival_share * object.mass as f32);
-        let hidden = forecast.map_or(0.0, |forecast| {
-            missing(forecast, object.mass + piece.mass) * piece.shape.share_within(forecast.shape)
-        });
-        self.gap(object, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
+        let rivalry = (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
+        let foreseen = host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
+        let hidden = missing(host.forecast, host.object.mass + piece.mass) * foreseen.max(self.prior.unforeseen);
+        self.gap(host, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
     }
 
     /// No piece has a greater [`reach`](Self::reach).
-    pub fn longest_reach(&self, object: &Piece, forecast: Option<&Forecast>) -> f32 {
-        let hidden = forecast.map_or(0.0, |forecast| missing(forecast, object.mass));
-        self.gap(object, self.doubt.recip(), hidden, 1.0)
+    pub fn longest_reach(&self, host: &Host) -> f32 {
+        self.gap(host, self.doubt.recip(), missing(host.forecast, host.object.mass), 1.0)
     }
 
-    fn gap(&self, object: &Piece, trust: f32, hidden: f32, weight: f32) -> f32 {
+    fn gap(&self, host: &Host, trust: f32, hidden: f32, weight: f32) -> f32 {
         let free = self.prior.free_gap.powi(2) * self.evidence.mask.bounds().area() as f32;
-        let trusted = trust * (TRUSTED_GAP * object.shape.size()).powi(2);
-        self.max_gap.unwrap_or((weight * (free + trusted + HIDDEN_WEIGHT * hidden)).sqrt())
+        let trusted = trust * (TRUSTED_GAP * self.anchor(host).shape.size()).powi(2);
+        self.max_gap.unwrap_or((weight * (free + trusted + self.prior.hidden_weight * hidden)).sqrt())
+    }
+
+    /// What a piece is measured against. Among other objects it is the nearest member alone, or
+    /// one large object would take in a whole field of small ones, step by step.
+    fn anchor(&self, host: &Host) -> Piece {
+        if self.prior.strays > 0.0 { host.member } else { host.object }
     }
 }
 
-fn missing(forecast: &Forecast, mass: u32) -> f32 {
-    (forecast.whole_mass - mass as f32).max(0.0)
+/// An object that is being formed, as a piece meets it.
+pub struct Host<'a> {
+    pub object: Piece,
+    /// The member from which the gap is measured.
+    pub member: Piece,
+    pub forecast: Option<&'a Forecast>,
+}
+
+fn missing(forecast: Option<&Forecast>, mass: u32) -> f32 {
+    forecast.map_or(0.0, |forecast| (forecast.whole_mass - mass as f32).max(0.0))
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Group;
-use super::criterion::Criterion;
+use super::criterion::{Criterion, Host};
 use super::gap::is_within;
 use crate::geometry::{Rect, RectIndex};
 use crate::mask::Pieces;
@@ -67,8 +67,8 @@ impl Grouping {
         let forecast = forecasts.owner(group.seen.shape);
         let (mut next, mut searched_size) = (0, group.seen.shape.size());
         while let Some(&member) = group.members.get(next) {
-            let reach = criterion.longest_reach(&group.seen, forecast);
-            let area = pieces.all()[member].shape.bounds().grown(reach as i32 + 1);
+            let host = |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
+            let area = pieces.all()[member].shape.bounds().grown(criterion.longest_reach(&host(&group)) as i32 + 1);
             self.near.clear();
             self.near.extend(self.index.near(area).filter(|&place| !self.is_taken[place]));
             for &place in &self.near {
@@ -77,7 +77,7 @@ impl Grouping {
                     && is_within(
                         pieces,
                         [member, index],
-                        criterion.reach(&group.seen, forecast, piece),
+                        criterion.reach(&host(&group), piece),
                     )
                 {
                     self.is_taken[place] = true;

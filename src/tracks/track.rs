@@ -7,7 +7,7 @@ use crate::mask::Piece;
 /// The share of the way that the velocity moves towards each new measurement.
 const VELOCITY_GAIN: f32 = 0.35;
 /// The share of an object's missing mass that is given up in each frame.
-const MASS_GAIN: f32 = 0.1;
+const MASS_GAIN: f32 = 0.07;
 
 #[derive(Debug)]
 pub struct Track<State> {

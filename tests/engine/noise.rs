@@ -6,8 +6,14 @@ fn walker(t: i32) -> Canvas {
     Canvas::new(400, 240).animal(60 + 4 * t, 70 + t / 2)
 }
 
+/// It raises its tail and lowers it again, so no one outline fits for long.
+fn wagger(t: i32) -> Canvas {
+    let tail = 2 * t.min(40 - t);
+    walker(t).block([60 + 4 * t, 90 + t / 2 - tail, 25, tail])
+}
+
 fn cluttered(t: i32) -> Canvas {
-    walker(t).paint(0, |x, _| x % 50 < 6).stray_blobs(14, t)
+    wagger(t).paint(0, |x, _| x % 50 < 6).stray_blobs(14, t)
 }
 
 #[test]
@@ -43,7 +49,7 @@ fn a_scatter_of_points_is_found_among_others() {
 
 #[test]
 fn the_model_tells_fragments_from_stray_blobs() {
-    let score = |words: &str| mean_iou(&run(words, (0..40).map(cluttered)), walker);
+    let score = |words: &str| mean_iou(&run(words, (0..40).map(cluttered)), wagger);
     let (solved, unsolved) = (score("objects=one"), score("objects=one iterations=0"));
     assert!(solved > 0.88 && solved > unsolved + 0.02, "{solved} against {unsolved}");
 }
