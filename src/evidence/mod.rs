@@ -204,7 +204,7 @@ impl Evidence {
         (self.source, self.speck_mass) = (Source::Network, 0.0);
         self.least_mass = LEAST_CELLS * grid.cell_area();
         self.kept.connect(None, &mut self.pieces, pool, |rows, _, words| {
-            dispatch!(level, _ => learned.beliefs.threshold(LEAST_BELIEF, rows.clone(), words));
+            dispatch!(level, simd => learned.beliefs.threshold(simd, LEAST_BELIEF, rows.clone(), words));
             if keeps_gaps {
                 words.iter_mut().zip(self.mask.rows(rows)).for_each(|(word, set)| *word &= set);
             }

@@ -6,8 +6,8 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 /// Channels are worked out this many at a time.
 const LANES: usize = 16;
-/// And for this many cells of a row, which with the weights fills AVX2's sixteen registers.
-pub const BLOCK: usize = 6;
+/// Cells of a row are worked out this many at a time. More would not fit in AVX2's registers.
+const BLOCK: usize = 4;
 
 /// Channels for each cell, in rows that have a border of zeros all round.
 #[derive(Clone, Debug, Default)]
@@ -132,7 +132,7 @@ impl Layer {
             let start =
                 (y * stride + corner + row) * input.stride() + (x * stride + corner) * inputs;
             let stretch = |cell: usize| &input.values[start + cell * stride * inputs..][..taps];
-            let cells = [stretch(0), stretch(1), stretch(2), stretch(3), stretch(4), stretch(5)];
+            let cells = [stretch(0), stretch(1), stretch(2), stretch(3)];
             let weights = &weights[1 + row * taps..][..taps];
             for tap in 0..taps {
                 let weight = f32x16::load_array_ref(simd, &weights[tap]);

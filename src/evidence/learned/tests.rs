@@ -97,7 +97,8 @@ proptest! {
             row.copy_from_slice(given.as_slice().unwrap());
         }
         let mut found = BitMask::new(width, height);
-        beliefs.threshold(0.5, 0..height as usize, found.rows_mut(0..height as usize));
+        let words = found.rows_mut(0..height as usize);
+        dispatch!(levels()[seed as usize % 3], simd => beliefs.threshold(simd, 0.5, 0..height as usize, words));
         let neighbours = |pixel: usize, pixels: u32, count: usize| {
             let place = ((pixel as f32 + 0.5) * count as f32 / pixels as f32 - 0.5).clamp(0.0, count as f32 - 1.0);
             [(place as usize, 1.0 - place.fract()), ((place as usize + 1).min(count - 1), place.fract())]
