@@ -39,7 +39,12 @@ impl Findings {
             specks - explained > if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
         let has_fleeting_shapes =
             !is_single && (has_clumps || has_fleeting_shapes(evidence, forecasts));
-        Self { has_clumps, has_fleeting_shapes, is_scatter: false, has_speckle: evidence.source == Source::Filtered }
+        Self {
+            has_clumps,
+            has_fleeting_shapes,
+            is_scatter: false,
+            has_speckle: evidence.source == Source::Filtered,
+        }
     }
 }
 
@@ -81,9 +86,12 @@ impl Audit {
         self.doubt > 2 && !self.has_seen_specks
     }
 
-    /// Counts a frame, and says whether its findings are wanted.
-    pub fn is_due(&mut self) -> bool {
-        self.unaudited += 1;
+    pub fn count_frame(&mut self) {
+        self.unaudited = self.unaudited.saturating_add(1);
+    }
+
+    /// Whether this frame's findings are wanted.
+    pub fn is_due(&self) -> bool {
         self.doubt <= AUDIT_PERIOD || self.unaudited >= AUDIT_PERIOD
     }
 

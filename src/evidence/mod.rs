@@ -49,6 +49,7 @@ pub enum Source {
 pub struct Evidence {
     /// The set pixels.
     pub mask: BitMask,
+    /// As of the last frame that was audited.
     pub noise: Noise,
     pub pieces: Pieces,
     pub source: Source,
@@ -80,12 +81,18 @@ impl Evidence {
         let level = Level::new();
         std::mem::swap(&mut self.mask, &mut self.last_mask);
         self.mask.resize(frame.width, frame.height);
+        self.audit.count_frame();
+        let is_due = self.audit.is_due();
         self.tiles.resize_with((frame.height as usize).div_ceil(STRIPE_ROWS), Vec::new);
         pool.for_each(self.mask.stripes_mut().zip(&mut self.tiles), |((rows, words), tiles)| {
             reading.pack(level, frame, rows.start, words);
-            count_tiles(level, words, frame.width, tiles);
+            if is_due {
+                count_tiles(level, words, frame.width, tiles);
+            }
         })?;
-        self.noise = Noise::measure(&self.tiles);
+        if is_due {
+            self.noise = Noise::measure(&self.tiles);
+        }
         (self.source, self.speck_mass, self.least_mass) = (Source::Mask, 0.0, 0.0);
         self.frames += 1;
         Ok(())

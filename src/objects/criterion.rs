@@ -37,11 +37,32 @@ struct Prior {
 }
 
 /// With `objects=one` or `labels`.
-const ALONE: Prior = Prior { free_gap: 0.046, strays: 0.0, rival_share: 0.05, hidden_weight: 0.35, unforeseen: 0.0, loyalty: 4.0 };
+const ALONE: Prior = Prior {
+    free_gap: 0.046,
+    strays: 0.0,
+    rival_share: 0.05,
+    hidden_weight: 0.35,
+    unforeseen: 0.0,
+    loyalty: 4.0,
+};
 /// With `objects=many`.
-const AMONG_OTHERS: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.005, hidden_weight: 1.5, unforeseen: 0.5, loyalty: 0.0 };
+const AMONG_OTHERS: Prior = Prior {
+    free_gap: 0.0,
+    strays: 0.75,
+    rival_share: 0.005,
+    hidden_weight: 1.5,
+    unforeseen: 0.5,
+    loyalty: 0.0,
+};
 /// With `objects=many`, where the network has closed the gaps that it believes to be hidden.
-const BELIEVED: Prior = Prior { free_gap: 0.0, strays: 0.75, rival_share: 0.02, hidden_weight: 0.25, unforeseen: 0.0, loyalty: 1.0 };
+const BELIEVED: Prior = Prior {
+    free_gap: 0.0,
+    strays: 0.75,
+    rival_share: 0.02,
+    hidden_weight: 0.25,
+    unforeseen: 0.0,
+    loyalty: 1.0,
+};
 
 pub struct Criterion<'a> {
     evidence: &'a Evidence,
@@ -81,9 +102,12 @@ impl<'a> Criterion<'a> {
     /// The widest gap across which `piece` joins the object that `host` offers.
     pub fn reach(&self, host: &Host, piece: &Piece) -> f32 {
         let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.least_mass);
-        let rivalry = (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
-        let foreseen = host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
-        let hidden = missing(host.forecast, host.object.mass + piece.mass) * foreseen.max(self.prior.unforeseen);
+        let rivalry =
+            (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
+        let foreseen =
+            host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
+        let hidden = missing(host.forecast, host.object.mass + piece.mass)
+            * foreseen.max(self.prior.unforeseen);
         self.gap(host, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
     }
 
@@ -95,7 +119,8 @@ impl<'a> Criterion<'a> {
     fn gap(&self, host: &Host, trust: f32, hidden: f32, weight: f32) -> f32 {
         let free = self.prior.free_gap.powi(2) * self.evidence.mask.bounds().area() as f32;
         let trusted = trust * (TRUSTED_GAP * self.anchor(host).shape.size()).powi(2);
-        self.max_gap.unwrap_or((weight * (free + trusted + self.prior.hidden_weight * hidden)).sqrt())
+        self.max_gap
+            .unwrap_or((weight * (free + trusted + self.prior.hidden_weight * hidden)).sqrt())
     }
 
     /// What a piece is measured against. Among other objects it is the nearest member alone, or

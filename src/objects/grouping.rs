@@ -67,18 +67,18 @@ impl Grouping {
         let forecast = forecasts.owner(group.seen.shape);
         let (mut next, mut searched_size) = (0, group.seen.shape.size());
         while let Some(&member) = group.members.get(next) {
-            let host = |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
-            let area = pieces.all()[member].shape.bounds().grown(criterion.longest_reach(&host(&group)) as i32 + 1);
+            let host =
+                |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
+            let area = pieces.all()[member]
+                .shape
+                .bounds()
+                .grown(criterion.longest_reach(&host(&group)) as i32 + 1);
             self.near.clear();
             self.near.extend(self.index.near(area).filter(|&place| !self.is_taken[place]));
             for &place in &self.near {
                 let (index, piece) = (self.order[place], &pieces.all()[self.order[place]]);
                 if piece.label == group.seen.label
-                    && is_within(
-                        pieces,
-                        [member, index],
-                        criterion.reach(&host(&group), piece),
-                    )
+                    && is_within(pieces, [member, index], criterion.reach(&host(&group), piece))
                 {
                     self.is_taken[place] = true;
                     group.members.push(index);

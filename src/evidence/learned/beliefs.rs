@@ -77,10 +77,18 @@ impl Beliefs {
 
     /// The row of pixels lies the share `down` of the way from one line of quarters to the next.
     #[inline(always)]
-    fn threshold_row<S: Simd>(&self, simd: S, least: f32, [upper, lower]: [&[f32]; 2], down: f32, words: &mut [u64]) {
+    fn threshold_row<S: Simd>(
+        &self,
+        simd: S,
+        least: f32,
+        [upper, lower]: [&[f32]; 2],
+        down: f32,
+        words: &mut [u64],
+    ) {
         let (width, mut start) = (self.grid.width as i32, None);
         let crossing = |x: usize| {
-            let [before, after] = [x.saturating_sub(1), x].map(|x| upper[x] + down * (lower[x] - upper[x]) - least);
+            let [before, after] =
+                [x.saturating_sub(1), x].map(|x| upper[x] + down * (lower[x] - upper[x]) - least);
             let pixel = (x as f32 + 0.5 - after / (after - before)) / self.scale[0] + 0.5;
             match x {
                 0 => 0,
@@ -88,8 +96,11 @@ impl Beliefs {
                 _ => (pixel as i32).min(width),
             }
         };
-        for (block, (upper, lower)) in upper.as_chunks().0.iter().zip(lower.as_chunks().0).enumerate() {
-            let (upper, lower) = (f32x16::load_array_ref(simd, upper), f32x16::load_array_ref(simd, lower));
+        for (block, (upper, lower)) in
+            upper.as_chunks().0.iter().zip(lower.as_chunks().0).enumerate()
+        {
+            let (upper, lower) =
+                (f32x16::load_array_ref(simd, upper), f32x16::load_array_ref(simd, lower));
             let above = (upper + (lower - upper) * down).simd_gt(least).to_bitmask() as u16;
             let mut changes = above ^ (above << 1 | u16::from(start.is_some()));
             while changes != 0 {
