@@ -1,6 +1,7 @@
 """The recipe that robusthull is timed against: opening, contours, hulls and a fill.
 
-Usage: opencv_peer.py FOLDER WIDTH HEIGHT, where FOLDER has raw frames 0.gray, 1.gray and so on.
+Usage: opencv_peer.py FOLDER WIDTH HEIGHT [--pictures], where FOLDER has raw frames 0.gray, 1.gray
+and so on. Pictures are I420, and their luma first goes through MOG2.
 For each line of input it goes through the frames once, and prints the seconds per frame.
 """
 
@@ -30,8 +31,9 @@ def draw_hulls(mask: Picture, scratch: Picture, hulls: Picture) -> None:
 def main() -> None:
     folder, shape = Path(sys.argv[1]), (int(sys.argv[3]), int(sys.argv[2]))
     paths = sorted(folder.glob("*.gray"), key=lambda path: int(path.stem))
-    frames = [np.fromfile(path, np.uint8).reshape(shape) for path in paths]
+    frames = [np.fromfile(path, np.uint8, shape[0] * shape[1]).reshape(shape) for path in paths]
     mask, scratch, hulls = (np.zeros(shape, np.uint8) for _ in range(3))
+    model = cv2.createBackgroundSubtractorMOG2(detectShadows=False) if sys.argv[4:] else None
     cv2.setNumThreads(1)
     for _ in sys.stdin:
         seconds = 0.0
@@ -39,7 +41,7 @@ def main() -> None:
             # As for the element, the mask has just been written.
             mask[:] = frame
             began = perf_counter()
-            draw_hulls(mask, scratch, hulls)
+            draw_hulls(np.asarray(model.apply(mask), np.uint8) if model else mask, scratch, hulls)
             seconds += perf_counter() - began
         print(seconds / len(frames), flush=True)
 

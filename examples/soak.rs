@@ -1,4 +1,5 @@
-//! Runs both elements for a long time while objects come and go, and fails if memory grows.
+//! Runs both elements for a long time while objects come and go, and fails if memory grows. It does
+//! so on masks, and then on the same frames as pictures.
 //!
 //! `cargo run --release --example soak -- [FRAMES]`
 
@@ -76,11 +77,18 @@ fn main() -> Result<()> {
     let frames = frames.with_context(|| format!("FRAMES must be a number from {READINGS} up"))?;
     gst::init()?;
     gstrobusthull::plugin_register_static()?;
+    ["subtract-background=false", "subtract-background=true"]
+        .into_iter()
+        .try_for_each(|input| soak(frames, input))
+}
+
+fn soak(frames: u64, properties: &str) -> Result<()> {
+    println!("With {properties}:");
     let pipeline = gst::parse::launch(&format!(
         "appsrc name=source format=time \
            caps=video/x-raw,format=GRAY8,width={WIDTH},height={HEIGHT},framerate=25/1 ! tee name=t \
          t. ! queue max-size-buffers=2 ! o.video \
-         t. ! queue ! robusthull location=/dev/null post-messages=true ! o.hulls \
+         t. ! queue ! robusthull {properties} location=/dev/null post-messages=true ! o.hulls \
          hulloverlay name=o fill-opacity=0.3 ! fakesink"
     ))?;
     let source = pipeline.downcast_ref::<gst::Bin>().and_then(|bin| bin.by_name("source"));

@@ -1,14 +1,45 @@
 #!/usr/bin/env bash
-# Outlines whatever moves in front of a fixed RTSP camera.
-# usage: rtsp.sh URL [SINK]
+# Outlines the objects in front of a fixed RTSP camera, and may log them as JSON lines.
+# If the camera goes away, it tries again every second. {n} in SINK counts the connections.
+# usage: rtsp.sh URL [SINK] [LOG.jsonl]
 set -euo pipefail
-url=${1:?usage: rtsp.sh URL [SINK]}
-read -ra sink <<<"${2:-autovideosink}"
+url=${1:?usage: rtsp.sh URL [SINK] [LOG.jsonl]}
+sink=${2:-autovideosink}
+messages=$(mktemp)
+trap 'rm -f "$messages"' EXIT
 
-exec gst-launch-1.0 -e rtspsrc location="$url" latency=200 ! application/x-rtp,media=video \
-  ! decodebin ! videoconvert ! tee name=t \
-  t. ! queue ! o.video \
-  t. ! queue leaky=downstream ! videoscale ! videoconvert \
-  ! 'video/x-raw,width=[1,640],pixel-aspect-ratio=1/1' \
-  ! segmentation test-mode=true ! robusthull ! o.hulls \
-  hulloverlay name=o ! videoconvert ! "${sink[@]}"
+# gst-launch gets a process group of its own, and so exactly one Ctrl-C: a second would keep it
+# from finishing its files.
+set -m
+is_stopped=false
+trap 'is_stopped=true; kill -INT "${player:-}" 2>/dev/null || true' INT TERM HUP
+
+connections=0
+while true; do
+  read -ra words <<<"${sink//\{n\}/$((connections + 1))}"
+  : >"$messages"
+  LC_ALL=C.UTF-8 LANGUAGE='' gst-launch-1.0 -e rtspsrc name=camera location="$url" latency=200 \
+    ! application/x-rtp,media=video ! watchdog name=camera-silence timeout=10000 \
+    ! decodebin ! videoconvert \
+    ! robusthull subtract-background=true output=overlay ${3:+append=true "location=$3"} \
+    ! videoconvert ! "${words[@]}" \
+    > >(tee -ia "$messages") 2> >(tee -ia "$messages" >&2) &
+  player=$! status=0
+  while wait "$player" || { status=$?; kill -0 "$player" 2>/dev/null; }; do
+    kill -0 "$player" 2>/dev/null || { status=0; break; }
+  done
+  $is_stopped || sleep 1
+  $is_stopped && exit "$status"
+
+  grep -q 'Opened Stream' "$messages" && connections=$((connections + 1))
+  # A camera that never answered is a wrong URL. An end with no complaint about the camera is the
+  # sink's doing, unless that is the default one, which never ends a stream.
+  ((connections > 0)) || exit "$status"
+  grep -Eq '^(ERROR|WARNING): from element [^ ]*:camera' "$messages" ||
+    [[ $status == 0 && $sink == autovideosink ]] || exit "$status"
+  if [[ $sink == *location=* && $sink != *'{n}'* && $sink != *append=true* ]]; then
+    echo "The camera went away. To reconnect without overwriting, put {n} in the file's name." >&2
+    exit 1
+  fi
+  echo "The camera went away; reconnecting." >&2
+done

@@ -21,6 +21,7 @@
 //!
 //! Coordinates are pixel corners: pixel (x, y) covers x..x+1 and y..y+1, and y points down.
 
+mod background;
 mod draw;
 mod error;
 mod evidence;
@@ -45,7 +46,7 @@ pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// after `gst::init`.
 pub use plugin::plugin_register_static;
 pub use record::{FrameHulls, Object};
-pub use settings::{Model, Objects, PaperSettings, Settings, Solver};
+pub use settings::{Model, Objects, PaperSettings, Region, Settings, Solver};
 pub use stream::Engine;
 
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.

@@ -4,13 +4,15 @@ use std::f32::consts::TAU;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use gst_video::{VideoFormat, VideoInfo};
 use gstrobusthull::FrameHulls;
-use image::GrayImage;
+use image::{GrayImage, RgbImage};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tempfile::TempDir;
 
 use crate::figures::{Figure, mask_of, speckle, stray_blob, true_hulls};
+use crate::scenery::picture_of;
 
 pub const FULL_HD: [u32; 2] = [1920, 1080];
 
@@ -18,6 +20,8 @@ pub struct Clip {
     pub frames: Vec<GrayImage>,
     /// Empty where it is not known.
     pub truth: Vec<FrameHulls>,
+    /// Whether the frames are I420 pictures, with the colour planes below the luma.
+    pub is_pictures: bool,
 }
 
 pub fn random() -> ChaCha8Rng {
@@ -26,7 +30,7 @@ pub fn random() -> ChaCha8Rng {
 
 impl Clip {
     pub fn of(frames: Vec<GrayImage>) -> Self {
-        Self { frames, truth: Vec::new() }
+        Self { frames, truth: Vec::new(), is_pictures: false }
     }
 
     pub fn one(noise: f64) -> Self {
@@ -35,6 +39,32 @@ impl Clip {
 
     pub fn twenty() -> Self {
         Self::herd(FULL_HD, [5, 4], 0.01)
+    }
+
+    /// Three animals that cross a meadow and leave it, in a seamless loop that starts empty.
+    pub fn pictures() -> Self {
+        const FRAMES: u32 = 40;
+        let ([width, height], mut random) = (FULL_HD, random());
+        let frame = |frame: u32| {
+            let (mut labels, time) = (GrayImage::new(width, height), frame as f32 / FRAMES as f32);
+            for (label, animal) in (1..).zip([Figure::dog, Figure::starfish, Figure::bird]) {
+                let place = [2500.0 * time - 290.0, 330.0 * f32::from(label) - 130.0];
+                animal(4.0 * time).placed(place, 135.0, 0.0).draw(&mut labels, label);
+            }
+            (i420(&picture_of(&labels, 1.0, &mut random)), true_hulls(frame.into(), &labels))
+        };
+        let (frames, truth) = (0..FRAMES).map(frame).unzip();
+        Self { frames, truth, is_pictures: true }
+    }
+
+    pub fn info(&self) -> Result<VideoInfo> {
+        let (width, rows) = self.frames[0].dimensions();
+        let (format, height) = if self.is_pictures {
+            (VideoFormat::I420, rows * 2 / 3)
+        } else {
+            (VideoFormat::Gray8, rows)
+        };
+        Ok(VideoInfo::builder(format, width, height).fps(30).build()?)
     }
 
     /// A grid of animals that move their limbs, sway and circle, in a seamless loop.
@@ -59,7 +89,7 @@ impl Clip {
             (mask, true_hulls(frame.into(), &labels))
         };
         let (frames, truth) = (0..FRAMES).map(frame).unzip();
-        Self { frames, truth }
+        Self { frames, truth, is_pictures: false }
     }
 
     /// Like background subtraction: ragged animals with grey shadows come, cross and go, while
@@ -113,4 +143,20 @@ impl Clip {
         }
         Ok(folder)
     }
+}
+
+fn i420(picture: &RgbImage) -> GrayImage {
+    let (width, height) = picture.dimensions();
+    let plane = |step: usize, [red, green, blue, zero]: [f32; 4]| {
+        let pixels = picture.rows().step_by(step).flat_map(move |row| row.step_by(step));
+        pixels.map(move |pixel| {
+            let [r, g, b] = pixel.0.map(f32::from);
+            (zero + red * r + green * g + blue * b) as u8
+        })
+    };
+    let luma = plane(1, [0.299, 0.587, 0.114, 0.0]);
+    let colours =
+        plane(2, [-0.169, -0.331, 0.5, 128.0]).chain(plane(2, [0.5, -0.419, -0.081, 128.0]));
+    GrayImage::from_vec(width, height * 3 / 2, luma.chain(colours).collect())
+        .expect("the sides are even")
 }

@@ -1,8 +1,8 @@
-//! The `robusthull` element with default settings: a mask in, a hull mask out.
+//! The `robusthull` element with default settings: a mask or a picture in, a hull mask out.
 
 use anyhow::{Context, Result};
 use gst::prelude::*;
-use gst_video::{VideoFormat, VideoInfo};
+use gst_video::VideoInfo;
 use gstrobusthull::FrameHulls;
 
 use crate::clips::Clip;
@@ -16,17 +16,14 @@ pub struct Element<'a> {
     pushed: u64,
 }
 
-pub fn video_info([width, height]: [u32; 2]) -> Result<VideoInfo> {
-    Ok(VideoInfo::builder(VideoFormat::Gray8, width, height).fps(30).build()?)
-}
-
 impl<'a> Element<'a> {
     pub fn new(clip: &'a Clip, threads: u32) -> Result<Self> {
         Self::around(clip, &make(threads)?)
     }
 
     fn around(clip: &'a Clip, element: &gst::Element) -> Result<Self> {
-        let info = video_info(clip.frames[0].dimensions().into())?;
+        let info = clip.info()?;
+        element.set_property("subtract-background", clip.is_pictures);
         let mut harness = gst_check::Harness::with_element(element, Some("sink"), Some("src"));
         harness.set_src_caps(info.to_caps()?);
         Ok(Self { harness, clip, input: gst::Buffer::with_size(info.size())?, info, pushed: 0 })

@@ -10,6 +10,8 @@ mod element;
 mod figures;
 mod opencv;
 mod resources;
+#[path = "../../examples/make_samples/scenery.rs"]
+mod scenery;
 mod speed;
 mod table;
 
@@ -26,7 +28,7 @@ struct Args {
     #[arg(long)]
     masks: Vec<PathBuf>,
     /// The memory group runs this program again, for each pipeline
-    #[arg(long, hide = true, num_args = 2)]
+    #[arg(long, hide = true, num_args = 3)]
     peak_memory: Option<Vec<String>>,
     /// Cargo passes this
     #[arg(long = "bench", hide = true)]
@@ -55,8 +57,8 @@ fn main() -> Result<()> {
     let args = Args::parse();
     gst::init()?;
     gstrobusthull::plugin_register_static()?;
-    if let Some([element, folder]) = args.peak_memory.as_deref() {
-        return resources::print_peak_memory(element, folder);
+    if let Some([element, caps, folder]) = args.peak_memory.as_deref() {
+        return resources::print_peak_memory(element, caps, folder);
     }
     table::heading();
     for group in if args.groups.is_empty() { Group::value_variants() } else { &args.groups } {

@@ -16,7 +16,8 @@ const NO_PEER: &str = "the OpenCV peer did not answer: use `make bench`, or set 
 pub fn compare() -> Result<()> {
     scene("one clean object", &Clip::one(0.0), 1.0)?;
     scene("one object, 5% speckle", &Clip::one(0.05), 1.0)?;
-    scene("twenty objects, 1% speckle", &Clip::twenty(), 2.0)
+    scene("twenty objects, 1% speckle", &Clip::twenty(), 2.0)?;
+    scene("pictures, against MOG2", &Clip::pictures(), 0.08)
 }
 
 fn scene(name: &str, clip: &Clip, limit: f64) -> Result<()> {
@@ -25,6 +26,7 @@ fn scene(name: &str, clip: &Clip, limit: f64) -> Result<()> {
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/opencv_peer.py"))
         .arg(folder.path())
         .args(FULL_HD.map(|side| side.to_string()))
+        .args(clip.is_pictures.then_some("--pictures"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
@@ -41,6 +43,11 @@ fn scene(name: &str, clip: &Clip, limit: f64) -> Result<()> {
     });
     peer.wait()?;
     ratio(&format!("over OpenCV: {name}"), times?, AtMost(limit));
-    row("  IoU of those hulls, %", 100.0 * score(clip)?, AtLeast(95.0), "");
+    row(
+        "  IoU of those hulls, %",
+        100.0 * score(clip)?,
+        AtLeast(if clip.is_pictures { 85.0 } else { 95.0 }),
+        "",
+    );
     Ok(())
 }

@@ -9,8 +9,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use gst::prelude::*;
 
-use crate::clips::{Clip, FULL_HD};
-use crate::element::{Element, video_info};
+use crate::clips::Clip;
+use crate::element::Element;
 use crate::table::Target::{AtMost, Below};
 use crate::table::row;
 
@@ -55,7 +55,11 @@ static ALLOCATOR: Watching = Watching;
 
 /// Sees what Rust code allocates. GStreamer's own buffers do not pass through here.
 pub fn allocations() -> Result<()> {
-    for (name, clip) in [("one object", Clip::one(0.05)), ("twenty", Clip::twenty())] {
+    for (name, clip) in [
+        ("one object", Clip::one(0.05)),
+        ("twenty", Clip::twenty()),
+        ("pictures", Clip::pictures()),
+    ] {
         let mut element = Element::new(&clip, 2)?;
         (0..5).try_for_each(|_| element.play(drop))?;
         LARGEST_ALLOCATION.store(0, Relaxed);
@@ -68,28 +72,34 @@ pub fn allocations() -> Result<()> {
 }
 
 pub fn memory() -> Result<()> {
-    let folder = Clip::twenty().saved()?;
-    let megabytes = |element: &str| {
-        let mut child = Command::new(std::env::current_exe()?);
-        let output = child.args(["--peak-memory", element]).arg(folder.path()).output()?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1024.0 / 1e6)
-    };
-    let (with, without) = (megabytes("robusthull")?, megabytes("identity")?);
-    let from = format!("{with:.1} − {without:.1} MB");
-    row("MB above no element: twenty objects", with - without, AtMost(40.0), &from);
+    for (name, clip, most) in
+        [("twenty objects", Clip::twenty(), 40.0), ("pictures", Clip::pictures(), 60.0)]
+    {
+        let (folder, caps) = (clip.saved()?, clip.info()?.to_caps()?.to_string());
+        let megabytes = |element: &str| {
+            let mut child = Command::new(std::env::current_exe()?);
+            let output =
+                child.args(["--peak-memory", element, &caps]).arg(folder.path()).output()?;
+            ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+            Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1024.0 / 1e6)
+        };
+        let element = format!("robusthull subtract-background={}", clip.is_pictures);
+        let (with, without) = (megabytes(&element)?, megabytes("identity")?);
+        let from = format!("{with:.1} − {without:.1} MB");
+        row(&format!("MB above no element: {name}"), with - without, AtMost(most), &from);
+    }
     Ok(())
 }
 
 /// Plays the raw frames of `folder` through `element`, and prints the peak resident KiB.
-pub fn print_peak_memory(element: &str, folder: &str) -> Result<()> {
+pub fn print_peak_memory(element: &str, caps: &str, folder: &str) -> Result<()> {
     let source = gst::ElementFactory::make("multifilesrc")
         .property("location", format!("{}/%d.gray", folder.replace('%', "%%")))
-        .property("caps", video_info(FULL_HD)?.to_caps()?)
+        .property("caps", caps.parse::<gst::Caps>()?)
         .property("loop", true)
         .property("num-buffers", 600)
         .build()?;
-    let make = |name| gst::ElementFactory::make(name).build();
+    let make = gst::parse::launch;
     let (pipeline, chain) = (gst::Pipeline::new(), [source, make(element)?, make("fakesink")?]);
     pipeline.add_many(&chain)?;
     gst::Element::link_many(&chain)?;

@@ -1,6 +1,7 @@
 //! Writes the clips of `samples/`: `cargo run --example make_samples [FOLDER]`.
 
 mod figures;
+mod scenery;
 
 use std::error::Error;
 use std::f32::consts::TAU;
@@ -70,6 +71,7 @@ fn main() -> Outcome {
     for clip in [DRIFT, LONE] {
         write_clip(&clip, &folder.join(clip.name), &mut random)?;
     }
+    write_pictures(&DRIFT, &folder.join("drift/pictures"))?;
     write_points(&folder.join("points.csv"), &mut random)
 }
 
@@ -97,6 +99,22 @@ fn write_clip(clip: &Clip, folder: &Path, random: &mut ChaCha8Rng) -> Outcome {
         writeln!(lines, "{}", serde_json::to_string(&true_hulls(frame.into(), &labels))?)?;
     }
     Ok(fs::write(folder.join("truth.jsonl"), lines)?)
+}
+
+/// The clip's figures as a camera sees them, at half the size. A cloud passes halfway through.
+fn write_pictures(clip: &Clip, folder: &Path) -> Outcome {
+    fs::create_dir_all(folder)?;
+    let mut random = ChaCha8Rng::seed_from_u64(1908);
+    for frame in 0..clip.frames {
+        let mut labels = GrayImage::new(clip.size[0] / 2, clip.size[1] / 2);
+        for (label, figure) in (1..).zip((clip.figures)(frame as f32 / FRAME_RATE)) {
+            figure.placed([0.0; 2], 0.5, 0.0).draw(&mut labels, label);
+        }
+        let light = 1.0 - 0.25 * (-(frame as f32 / 10.0 - 5.5).powi(2)).exp();
+        let picture = scenery::picture_of(&labels, light, &mut random);
+        picture.save(folder.join(format!("{frame:05}.jpg")))?;
+    }
+    Ok(())
 }
 
 /// Keeps the low bits of each pixel.

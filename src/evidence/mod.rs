@@ -4,6 +4,7 @@
 //! other noise by a small network.
 
 mod audit;
+mod excluded;
 mod kept;
 mod learned;
 mod speckle;
@@ -11,6 +12,7 @@ mod speckle;
 use fearless_simd::{Level, dispatch};
 
 use self::audit::{Audit, Findings};
+use self::excluded::Excluded;
 use self::kept::Kept;
 pub use self::learned::Beliefs;
 use self::learned::{Grid, Learned};
@@ -60,6 +62,9 @@ pub struct Evidence {
     last_mask: BitMask,
     /// Frames since the stream began, this one included.
     frames: u64,
+    excluded: Excluded,
+    /// A mask that is smaller than its frame, before it is enlarged.
+    reduced: BitMask,
     tiles: Vec<Vec<Tiles>>,
     kept: Kept,
     /// The points of a scatter that passed, before they were grown.
@@ -76,18 +81,35 @@ impl Evidence {
         (self.frames, self.audit, self.learned) = (0, Audit::default(), None);
     }
 
-    /// Thresholds the frame and measures its noise.
-    pub fn read(&mut self, frame: &Frame, reading: &Reading, pool: &mut Pool) -> Result<(), Error> {
+    /// Thresholds the mask of a frame of `width`×`height`, and measures its noise. Each of the
+    /// mask's pixels covers `factor` of the frame's along each side.
+    pub fn read(
+        &mut self,
+        (mask, factor): (&Frame, usize),
+        [width, height]: [u32; 2],
+        reading: &Reading,
+        settings: &Settings,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
         let level = Level::new();
         std::mem::swap(&mut self.mask, &mut self.last_mask);
-        self.mask.resize(frame.width, frame.height);
         self.audit.count_frame();
-        let is_due = self.audit.is_due();
-        self.tiles.resize_with((frame.height as usize).div_ceil(STRIPE_ROWS), Vec::new);
+        let is_due = self.audit.is_due() && !settings.subtract_background;
+        self.mask.resize(width, height);
+        self.excluded.update(&settings.exclude, width, height);
+        if factor > 1 {
+            self.reduced.resize(mask.width, mask.height);
+            reading.pack(level, mask, 0, self.reduced.rows_mut(0..mask.height as usize));
+        }
+        self.tiles.resize_with((height as usize).div_ceil(STRIPE_ROWS), Vec::new);
         pool.for_each(self.mask.stripes_mut().zip(&mut self.tiles), |((rows, words), tiles)| {
-            reading.pack(level, frame, rows.start, words);
+            match factor {
+                1 => reading.pack(level, mask, rows.start, words),
+                _ => self.reduced.enlarge(factor, width, rows.clone(), words),
+            }
+            self.excluded.clear(rows, words);
             if is_due {
-                count_tiles(level, words, frame.width, tiles);
+                count_tiles(level, words, width, tiles);
             }
         })?;
         if is_due {
@@ -110,6 +132,9 @@ impl Evidence {
         let is_single = settings.objects != Objects::Many;
         if settings.model == Model::Exact {
             return self.filter(Filter::None, false, labels, pool);
+        }
+        if settings.subtract_background {
+            return self.believe(settings.max_gap.is_some(), pool);
         }
         // Neither the network nor a grown point knows a label, so the later stages must sort them.
         if labels.is_some() {

@@ -124,6 +124,25 @@ impl BitMask {
         })
     }
 
+    /// Sets `words` to `rows` of this mask enlarged `factor` times, and cut off at `width`.
+    pub(crate) fn enlarge(&self, factor: usize, width: u32, rows: Range<usize>, words: &mut [u64]) {
+        let stride = stride_for(width);
+        for (index, y) in rows.enumerate() {
+            if index > 0 && y % factor > 0 {
+                words.copy_within((index - 1) * stride..index * stride, index * stride);
+                continue;
+            }
+            let row = &mut words[index * stride..][..stride];
+            row.fill(0);
+            for_each_run(self.row(y / factor), |run| {
+                fill_bits(
+                    row,
+                    run.start * factor as i32..(run.end * factor as i32).min(width as i32),
+                );
+            });
+        }
+    }
+
     /// The span cut back to its outermost set pixels.
     #[inline(always)]
     pub(crate) fn trim(&self, span: Span) -> Option<Span> {
@@ -192,6 +211,15 @@ pub(crate) fn fill_bits(row: &mut [u64], columns: Range<i32>) {
 /// Appends the runs of one row of bits, whose last bit is clear.
 #[inline(always)]
 pub(super) fn push_runs(row: &[u64], y: i32, runs: &mut Vec<Span>) {
+    for_each_run(
+        row,
+        #[inline(always)]
+        |run| runs.push(Span { y, start: run.start, end: run.end }),
+    );
+}
+
+#[inline(always)]
+fn for_each_run(row: &[u64], mut visit: impl FnMut(Range<i32>)) {
     let (mut inside, mut start) = (false, 0);
     for (index, &word) in row.iter().enumerate() {
         let mut changes = word ^ (word << 1 | u64::from(inside));
@@ -199,7 +227,7 @@ pub(super) fn push_runs(row: &[u64], y: i32, runs: &mut Vec<Span>) {
             let x = index as i32 * 64 + changes.trailing_zeros() as i32;
             changes &= changes - 1;
             if inside {
-                runs.push(Span { y, start, end: x });
+                visit(start..x);
             }
             (inside, start) = (!inside, x);
         }

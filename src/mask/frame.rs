@@ -1,4 +1,6 @@
-//! A borrowed picture that holds a mask.
+//! A borrowed mask or picture.
+
+use super::Component;
 
 /// The longest side of a frame, in pixels.
 pub const MAX_SIDE: u32 = 32_768;
@@ -27,22 +29,31 @@ pub enum PixelFormat {
     Argb,
     /// Four bytes, in this order. Also xBGR.
     Abgr,
+    /// Four bytes for two pixels: luma, blue difference, luma, red difference.
+    Yuy2,
+    /// Four bytes for two pixels: blue difference, luma, red difference, luma.
+    Uyvy,
 }
 
 impl PixelFormat {
     pub(super) fn bytes(self) -> usize {
         match self {
             Self::Gray8 => 1,
-            Self::Gray16Le | Self::Gray16Be => 2,
+            Self::Gray16Le | Self::Gray16Be | Self::Yuy2 | Self::Uyvy => 2,
             Self::Rgb | Self::Bgr => 3,
             Self::Rgba | Self::Bgra | Self::Argb | Self::Abgr => 4,
         }
     }
 
+    pub(super) fn row_bytes(self, width: u32) -> usize {
+        let is_paired = matches!(self, Self::Yuy2 | Self::Uyvy);
+        width.next_multiple_of(1 + u32::from(is_paired)) as usize * self.bytes()
+    }
+
     /// The offsets of red, green and blue.
     pub(super) fn colours(self) -> Option<[usize; 3]> {
         match self {
-            Self::Gray8 | Self::Gray16Le | Self::Gray16Be => None,
+            Self::Gray8 | Self::Gray16Le | Self::Gray16Be | Self::Yuy2 | Self::Uyvy => None,
             Self::Rgb | Self::Rgba => Some([0, 1, 2]),
             Self::Bgr | Self::Bgra => Some([2, 1, 0]),
             Self::Argb => Some([1, 2, 3]),
@@ -111,12 +122,31 @@ pub fn check_size(width: u32, height: u32) -> Result<(), FrameError> {
     }
 }
 
-/// One frame's mask, borrowed from the caller.
+/// Refuses a plane that does not hold `rows` of `row` bytes. The last row needs no padding.
+pub(super) fn check_plane(
+    data: &[u8],
+    row: usize,
+    rows: usize,
+    stride: usize,
+) -> Result<(), FrameError> {
+    if stride < row {
+        return Err(FrameError::Stride { stride, row });
+    }
+    let needed = stride.saturating_mul(rows - 1).saturating_add(row);
+    if data.len() < needed {
+        return Err(FrameError::Undersized { found: data.len(), needed });
+    }
+    Ok(())
+}
+
+/// One frame's mask, or its picture with `subtract_background`, borrowed from the caller.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Frame<'a> {
-    data: &'a [u8],
-    stride: usize,
+    pub(super) data: &'a [u8],
+    pub(super) stride: usize,
+    /// The colour planes that go with a plane of luma.
+    pub(super) chroma: Option<[Component<'a>; 2]>,
     pub(crate) format: PixelFormat,
     pub(crate) width: u32,
     pub(crate) height: u32,
@@ -133,15 +163,8 @@ impl<'a> Frame<'a> {
         stride: usize,
     ) -> Result<Self, FrameError> {
         check_size(width, height)?;
-        let row = width as usize * format.bytes();
-        if stride < row {
-            return Err(FrameError::Stride { stride, row });
-        }
-        let needed = stride.saturating_mul(height as usize - 1).saturating_add(row);
-        if data.len() < needed {
-            return Err(FrameError::Undersized { found: data.len(), needed });
-        }
-        Ok(Self { data, stride, format, width, height, pts: None })
+        check_plane(data, format.row_bytes(width), height as usize, stride)?;
+        Ok(Self { data, stride, chroma: None, format, width, height, pts: None })
     }
 
     /// A frame of one byte per pixel, without padding.
@@ -154,7 +177,7 @@ impl<'a> Frame<'a> {
         Self { pts: seconds.filter(|seconds| seconds.is_finite()), ..self }
     }
 
-    pub(super) fn row(&self, y: usize) -> &'a [u8] {
+    pub(crate) fn row(&self, y: usize) -> &'a [u8] {
         &self.data[y * self.stride..][..self.width as usize * self.format.bytes()]
     }
 }

@@ -2,6 +2,7 @@
 
 mod bits;
 mod coarsen;
+mod components;
 mod frame;
 mod pack;
 mod pieces;
@@ -12,6 +13,7 @@ pub mod tests;
 
 pub use bits::BitMask;
 pub(crate) use bits::{STRIPE_ROWS, fill_bits, stride_for};
+pub(crate) use components::{Component, Components};
 pub use frame::{Channel, Frame, FrameError, MAX_SIDE, PixelFormat, check_size};
 pub use pack::Reading;
 pub(crate) use pieces::{Piece, Pieces};

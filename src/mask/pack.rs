@@ -49,6 +49,8 @@ impl Reading {
             (Channel::Blue, Some([_, _, blue])) => pick(&[blue]),
             (_, None) if format == PixelFormat::Gray16Le => Source::Wide { high: 1 },
             (_, None) if format == PixelFormat::Gray16Be => Source::Wide { high: 0 },
+            (_, None) if format == PixelFormat::Yuy2 => pick(&[0]),
+            (_, None) if format == PixelFormat::Uyvy => pick(&[1]),
             (_, None) => Source::Byte,
         };
         let largest = if matches!(source, Source::Wide { .. }) { 65_535 } else { 255 };
@@ -119,6 +121,10 @@ impl Reading {
                 Source::Wide { .. } => pack_row(simd, row, words, 0, flip, |pixel| {
                     u8::from(u16::from_le_bytes(pixel) > threshold)
                 }),
+                Source::Brightest { bytes: 2, selected } => {
+                    let keep = selected.to_le_bytes();
+                    pack_row(simd, row, words, narrow, flip, |[a, b]| a & keep[0] | b & keep[1]);
+                }
                 Source::Brightest { bytes: 3, selected } => {
                     let keep = selected.to_le_bytes();
                     pack_row(simd, row, words, narrow, flip, |[a, b, c]| {

@@ -56,7 +56,7 @@ proptest! {
         data in prop::collection::vec(any::<u8>(), 2500),
     ) {
         use PixelFormat::*;
-        for format in [Gray8, Gray16Le, Gray16Be, Rgb, Bgr, Rgba, Bgra, Argb, Abgr] {
+        for format in [Gray8, Gray16Le, Gray16Be, Rgb, Bgr, Rgba, Bgra, Argb, Abgr, Yuy2, Uyvy] {
             let frame = Frame::new(&data, format, width, 3, 801).unwrap();
             let channels = [Channel::Auto, Channel::Red, Channel::Blue, Channel::Alpha];
             for reading in channels.into_iter().flat_map(|channel| Reading::new(format, channel, Some(threshold), invert)) {

@@ -1,6 +1,6 @@
 //! Macros that turn one declaration into a field, a default, a range and a description.
 
-use super::{Kind, Value};
+use super::{Kind, Region, Value};
 
 /// A Rust type that a setting can have.
 pub(super) trait Field: Sized {
@@ -29,6 +29,7 @@ macro_rules! plain_field {
 
 plain_field!(bool, Flag, |_, _| Kind::Flag);
 plain_field!(Vec<[u32; 2]>, Points, |_, _| Kind::Points);
+plain_field!(Vec<Region>, Regions, |_, _| Kind::Regions);
 plain_field!(f64, Real, |least, most| Kind::Real { least, most, auto: false });
 plain_field!(u32, Integer, |least, most| Kind::Integer {
     least: least as u32,

@@ -2,12 +2,14 @@
 
 mod declare;
 mod paper;
+mod region;
 mod table;
 
 use std::sync::LazyLock;
 
 use declare::{choices, settings};
 pub use paper::PaperSettings;
+pub use region::Region;
 pub use table::{Kind, Setting, Value};
 
 use crate::error::Error;
@@ -77,6 +79,12 @@ settings! {
         outlier_share: f64 = 0.08, 0.0..=0.5;
         /// Frames for which a lost track keeps its id
         keep_lost: u32 = 15, 0..=100_000;
+        /// The input is pictures from a fixed camera, and the objects are what is not background
+        subtract_background: bool = false;
+        /// Seconds after which an object that rests becomes background
+        absorb_after: f64 = 60.0, 0.0..=3600.0;
+        /// Regions in which nothing is an object: x,y,width,height or a polygon's x,y,x,y,x,y, parted by ;
+        exclude: Vec<Region> = Vec::new();
     }
     with
     /// The parameters of [`Solver::Full`].

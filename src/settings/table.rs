@@ -1,6 +1,6 @@
 //! Settings by name, from which the element makes its properties and the CLI its flags.
 
-use super::Settings;
+use super::{Region, Settings, region};
 use crate::error::Error;
 
 /// One setting's declaration.
@@ -33,6 +33,8 @@ pub enum Kind {
     },
     /// Pixels, written `x,y;x,y`.
     Points,
+    /// [`Region`]s, parted by `;`.
+    Regions,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +46,7 @@ pub enum Value {
     /// An index into the choices.
     Choice(usize),
     Points(Vec<[u32; 2]>),
+    Regions(Vec<Region>),
 }
 
 impl Setting {
@@ -81,6 +84,9 @@ impl Setting {
                 choices.iter().position(|&(name, _)| name == text).map(Value::Choice)
             }
             Kind::Points => parse_points(text).map(Value::Points),
+            Kind::Regions => {
+                Some(Value::Regions(parts(text).map(str::parse).collect::<Result<_, _>>()?))
+            }
         };
         let value = value.ok_or_else(|| self.refusal(text))?;
         self.check(&value).map(|()| value)
@@ -97,6 +103,9 @@ impl Setting {
                 Kind::Choice { choices, .. } if *index < choices.len() => choices[*index].0.into(),
                 _ => index.to_string(),
             },
+            Value::Regions(regions) => {
+                regions.iter().map(Region::to_string).collect::<Vec<_>>().join(";")
+            }
             Value::Points(points) => {
                 points.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(";")
             }
@@ -126,15 +135,19 @@ impl Setting {
                 let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
                 format!("one of {}", names.join(", "))
             }
+            Kind::Regions => region::WRITTEN_AS.into(),
             Kind::Points => "pixels written as x,y;x,y".into(),
         };
         Error::Setting { name: self.name(), problem: format!("must be {wanted}, not \"{given}\"") }
     }
 }
 
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    text.split(';').filter(|part| !part.trim().is_empty())
+}
+
 fn parse_points(text: &str) -> Option<Vec<[u32; 2]>> {
-    let pairs = text.split(';').filter(|pair| !pair.trim().is_empty());
-    pairs
+    parts(text)
         .map(|pair| {
             let (x, y) = pair.split_once(',')?;
             Some([x.trim().parse().ok()?, y.trim().parse().ok()?])

@@ -2,15 +2,17 @@
 
 use std::mem::{Discriminant, discriminant};
 
+use fearless_simd::Level;
 use ndarray::Array2;
 
 use super::misreading::Misreading;
 use super::render;
 use super::whole::WholeFrames;
 use super::windowed::{Solved, Tracks, WindowedSolver};
+use crate::background::Background;
 use crate::error::{Error, Warning};
 use crate::evidence::Evidence;
-use crate::mask::{BitMask, Frame, Reading};
+use crate::mask::{BitMask, Channel, Frame, PixelFormat, Reading};
 use crate::pool::Pool;
 use crate::record::{FrameHulls, Object};
 use crate::settings::{Objects, Settings, Solver};
@@ -19,6 +21,8 @@ use crate::settings::{Objects, Settings, Solver};
 pub struct Engine {
     settings: Settings,
     pool: Pool,
+    /// With `subtract_background`, from the first frame on.
+    background: Option<Background>,
     evidence: Evidence,
     tracker: Tracks,
     windowed: WindowedSolver,
@@ -39,6 +43,7 @@ impl Engine {
         Ok(Self {
             pool: Pool::new(threads(&settings))?,
             settings,
+            background: None,
             evidence: Evidence::default(),
             tracker: Tracks::default(),
             windowed: WindowedSolver::default(),
@@ -53,13 +58,16 @@ impl Engine {
         })
     }
 
-    /// Changes the settings between frames. Tracks end if `objects`, `model` or `solver` changes.
+    /// Changes the settings between frames. Tracks end if `objects`, `model`, `solver` or
+    /// `subtract_background` changes.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         settings.validate()?;
         if threads(&settings) != self.pool.threads() {
             self.pool = Pool::new(threads(&settings))?;
         }
-        let method = |settings: &Settings| (settings.objects, settings.model, settings.solver);
+        let method = |settings: &Settings| {
+            (settings.objects, settings.model, settings.solver, settings.subtract_background)
+        };
         if method(&settings) != method(&self.settings) {
             self.reset();
         }
@@ -67,8 +75,9 @@ impl Engine {
         Ok(())
     }
 
-    /// Ends every track, as after a seek. Frame numbers and ids go on counting.
+    /// Ends every track and forgets the background, as after a seek. Frame numbers and ids go on counting.
     pub fn reset(&mut self) {
+        self.background = None;
         self.evidence.reset();
         self.tracker.reset();
         self.windowed.reset();
@@ -82,22 +91,40 @@ impl Engine {
         if (frame.width, frame.height) != (self.mask().width(), self.mask().height()) {
             self.reset();
         }
-        let Self { settings, pool, evidence, tracker, .. } = self;
-        let has_labels = settings.objects == Objects::Labels;
-        let threshold = settings.threshold.or(has_labels.then_some(0));
-        let reading = Reading::new(frame.format, settings.channel, threshold, settings.invert)?;
-        let labels = has_labels.then_some((frame, &reading));
-        evidence.read(frame, &reading, pool)?;
+        let Self { settings, pool, evidence, tracker, background, .. } = self;
+        let size = [frame.width, frame.height];
+        let (mut labels, mut misread, reading) = (None, None, reading(frame, settings)?);
+        if settings.subtract_background {
+            let background = background.get_or_insert_with(|| Background::new(Level::new(), size));
+            background.subtract(frame, pool)?;
+            evidence.read(
+                (&background.mask(), background.factor),
+                size,
+                &reading,
+                settings,
+                pool,
+            )?;
+        } else {
+            evidence.read((frame, 1), size, &reading, settings, pool)?;
+            labels = (settings.objects == Objects::Labels).then_some((frame, &reading));
+            misread = self.misreading.check(frame, &reading, evidence, settings);
+        }
 
         tracker.predict(frame.pts, evidence.mask.bounds(), settings);
         let Solved { mut objects, iterations, has_overflowed } = match settings.solver {
             Solver::Windowed => self.windowed.solve(evidence, labels, tracker, settings, pool)?,
             Solver::Full => self.whole.solve(&evidence.mask, labels, tracker, settings)?,
         };
+        if let Some(background) = background {
+            background.learn(
+                objects.iter().map(|object| &object.polygon),
+                settings.absorb_after,
+                pool,
+            )?;
+        }
         objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
         objects.sort_unstable_by_key(|object| object.id);
 
-        let misread = self.misreading.check(frame, &reading, evidence, settings);
         let overflow = has_overflowed.then_some(Warning::TooManyObjects);
         let fleeting = evidence.drops_clean_shapes().then_some(Warning::FleetingShapes);
         [misread, overflow, fleeting]
@@ -134,6 +161,12 @@ impl Engine {
         &self.evidence.mask
     }
 
+    /// Writes the last frame's mask as grey: 255 where it is set, 127 in the shadows that
+    /// `subtract_background` found, and 0 elsewhere.
+    pub(crate) fn write_foreground(&self, pixels: &mut [u8], stride: usize) {
+        render::write_foreground(self.mask(), self.background.as_ref(), pixels, stride);
+    }
+
     /// Writes 255 in the hulls and 0 elsewhere, on the worker pool.
     pub(crate) fn fill_mask(
         &mut self,
@@ -150,6 +183,17 @@ impl Engine {
             self.warnings.push(warning);
         }
     }
+}
+
+/// How the mask is read: the frame itself, or the grey mask that the background makes of it.
+fn reading(frame: &Frame, settings: &Settings) -> Result<Reading, Error> {
+    let Settings { threshold, invert, channel, .. } = *settings;
+    Ok(if settings.subtract_background {
+        Reading::new(PixelFormat::Gray8, Channel::Auto, threshold, invert)?
+    } else {
+        let threshold = threshold.or((settings.objects == Objects::Labels).then_some(0));
+        Reading::new(frame.format, channel, threshold, invert)?
+    })
 }
 
 fn threads(settings: &Settings) -> usize {

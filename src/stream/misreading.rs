@@ -52,6 +52,10 @@ impl Misreading {
         settings: &Settings,
     ) -> Option<Warning> {
         let (darkest, brightest) = self.range(frame, reading);
+        if brightest > reading.threshold() {
+            // It is read rightly, and lies in an excluded region.
+            return None;
+        }
         let may_be_shadow = brightest == SHADOW && self.frames < SHADOW_PATIENCE;
         if brightest > darkest && !may_be_shadow && (darkest == 0 || brightest - darkest > RIPPLE) {
             return Some(Warning::BelowThreshold { brightest, threshold: reading.threshold() });

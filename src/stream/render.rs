@@ -1,13 +1,14 @@
-//! A frame's results as rasters: the hull mask, and φ.
+//! A frame's results as rasters: the hull mask, the foreground, and φ.
 
 use std::collections::HashMap;
 
 use ndarray::Array2;
 
 use super::windowed::Tracks;
+use crate::background::{Background, SHADOW};
 use crate::error::Error;
 use crate::geometry::Rect;
-use crate::mask::STRIPE_ROWS;
+use crate::mask::{BitMask, STRIPE_ROWS};
 use crate::pool::Pool;
 use crate::record::{FrameHulls, Object};
 
@@ -31,6 +32,29 @@ pub fn fill_mask(
             }
         }
     })
+}
+
+pub fn write_foreground(
+    mask: &BitMask,
+    background: Option<&Background>,
+    pixels: &mut [u8],
+    stride: usize,
+) {
+    for (y, row) in pixels.chunks_mut(stride).take(mask.height() as usize).enumerate() {
+        let row = &mut row[..mask.width() as usize];
+        row.fill(0);
+        if let Some(background) = background {
+            let values = background.mask().row(y / background.factor);
+            for (pixels, _) in
+                row.chunks_mut(background.factor).zip(values).filter(|(_, value)| **value == SHADOW)
+            {
+                pixels.fill(SHADOW);
+            }
+        }
+    }
+    for run in mask.runs() {
+        pixels[run.y as usize * stride..][run.columns()].fill(255);
+    }
 }
 
 /// The lowest φ of all windows at each pixel. An object without one shows its hull's distance.

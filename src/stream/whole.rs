@@ -55,7 +55,7 @@ impl WholeFrames {
         found.sort_by_key(|(seen, _)| Reverse(seen.mass));
         let has_overflowed = found.len() > MAX_OBJECTS;
         let (sightings, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
-        let places = tracker.assign(&sightings, settings.objects);
+        let places = tracker.assign(&sightings, settings);
         let seen: Vec<_> = places.into_iter().zip(sightings).collect();
         tracker.update(&seen, settings.objects);
 

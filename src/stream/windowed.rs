@@ -64,7 +64,7 @@ impl WindowedSolver {
         groups.truncate(MAX_OBJECTS);
 
         let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
-        let places = tracker.assign(&sightings, settings.objects);
+        let places = tracker.assign(&sightings, settings);
         let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 

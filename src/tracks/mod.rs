@@ -68,7 +68,8 @@ impl<State> Tracker<State> {
     }
 
     /// The place in `tracks` of each sighting's track, which may be new.
-    pub fn assign(&mut self, sightings: &[Piece], objects: Objects) -> Vec<usize> {
+    pub fn assign(&mut self, sightings: &[Piece], settings: &Settings) -> Vec<usize> {
+        let objects = settings.objects;
         let known = match objects {
             Objects::Many => matching::assign(sightings, &self.tracks, self.frame, &mut self.index),
             Objects::One | Objects::Labels => {
@@ -84,6 +85,8 @@ impl<State> Tracker<State> {
             let id = match objects {
                 Objects::Many => self.last_id,
                 Objects::One => 1,
+                // A subtracted mask has this one value.
+                Objects::Labels if settings.subtract_background => 255,
                 Objects::Labels => seen.label.into(),
             };
             self.tracks.push(Track::new(id, seen));

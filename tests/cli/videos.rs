@@ -164,7 +164,7 @@ fn a_missing_element_is_reported_with_its_package() {
     };
     without_plugins("clip").cleanly();
     assert!(!scratch.exists("registry"), "images do not start GStreamer");
-    without_plugins("clip --subtract-background").fails(1, "gstreamer1.0-opencv");
+    without_plugins("clip --subtract-background").cleanly();
     without_plugins("clip --preview a.mp4").fails(1, "gstreamer1.0-plugins-base");
     without_plugins("clip.mkv").fails(1, "install the package");
 }

@@ -44,6 +44,8 @@ fn any_stream_gives_well_formed_records() {
     let choices = [
         &["objects=many", "objects=many", "objects=one", "objects=labels"][..],
         &["", "", "", "model=exact"],
+        &["", "", "", "subtract-background=true", "subtract-background=true absorb-after=0"],
+        &["", "", "", "exclude=-5,-5,20,40;90,0,0,90,99,99"],
         &["", "", "iterations=0", "iterations=40", "warm-start=false"],
         &["", "", "max-gap=0", "max-gap=32768", "min-area=0", "min-area=268435456"],
         &["", "", "outlier-share=0", "outlier-share=0.5", "keep-lost=0", "invert=true"],

@@ -1,5 +1,6 @@
 //! The engine, through its public interface, on masks drawn here.
 
+mod camera;
 mod canvas;
 mod limits;
 mod noise;

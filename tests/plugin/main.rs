@@ -1,5 +1,6 @@
 //! The elements, on harnesses and in real pipelines. Any GLib warning or critical is fatal.
 
+mod camera;
 mod content;
 mod formats;
 mod live;

@@ -94,7 +94,7 @@ fn passthrough_sends_on_the_same_memory() {
 
 #[test]
 fn every_output_negotiates_between_converters() {
-    for output in ["mask", "labels", "overlay", "distance", "passthrough"] {
+    for output in ["mask", "labels", "overlay", "distance", "passthrough", "foreground"] {
         let run = Run::new(&format!(
             "{} ! videoconvert ! robusthull output={output} ! videoconvert \
              ! video/x-raw,format=YUY2 ! fakesink name=sink",

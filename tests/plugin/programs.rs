@@ -6,7 +6,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use gst_video::VideoFormat;
 use tempfile::TempDir;
@@ -101,8 +101,12 @@ struct RtspServer {
 
 impl RtspServer {
     fn start() -> Self {
+        Self::on_port("0")
+    }
+
+    fn on_port(port: &str) -> Self {
         let mut command = Command::new(PYTHON);
-        command.arg(format!("{ROOT}/tests/plugin/rtsp_server.py"));
+        command.arg(format!("{ROOT}/tests/plugin/rtsp_server.py")).arg(port);
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let url = BufReader::new(process.stdout.take().unwrap()).lines().next();
         Self { process, url: url.expect("the RTSP server did not start").unwrap() }
@@ -145,6 +149,50 @@ fn the_rtsp_script_plays_from_a_real_server() {
     let server = RtspServer::start();
     let script = format!("pipelines/rtsp.sh {}", server.url);
     assert!(Desk::new().film(&script, "identity eos-after=31 !").0 >= FRAMES);
+}
+
+#[test]
+fn the_rtsp_script_reconnects_and_keeps_its_log() {
+    let (desk, server) = (Desk::new(), RtspServer::start());
+    let (url, log) = (server.url.clone(), desk.path("hulls.jsonl"));
+    // Waits until the log has this many connections, each of which counts its frames from 0.
+    let wait_for = |connections: usize| {
+        let began = Instant::now();
+        while fs::read_to_string(&log).unwrap_or_default().matches("\"frame\":5,").count()
+            < connections
+        {
+            assert!(began.elapsed() < Duration::from(WATCHDOG), "no connection {connections}");
+            std::thread::sleep(Duration::from_millis(50));
+        }
+    };
+    std::thread::scope(|scope| {
+        let script = format!(
+            "echo $$ >pid; exec pipelines/rtsp.sh {url} 'filesink location={{n}}.raw' hulls.jsonl"
+        );
+        let desk = &desk;
+        let player = scope.spawn(move || desk.shell(&script));
+        wait_for(1);
+        drop(server);
+        let _server = RtspServer::on_port(url.split([':', '/']).nth(4).unwrap());
+        wait_for(2);
+        desk.shell("kill $(cat pid)").success();
+        player.join().unwrap().success();
+    });
+    assert!(["1.raw", "2.raw"].iter().all(|name| desk.path(name).metadata().unwrap().len() > 0));
+}
+
+#[test]
+fn the_rtsp_script_gives_up_on_a_stream_that_never_was() {
+    let server = RtspServer::start();
+    Desk::new().shell(&format!("pipelines/rtsp.sh {}-not fakesink", server.url)).failure();
+}
+
+#[test]
+fn the_camera_script_adds_to_its_log() {
+    let desk = Desk::new();
+    let script = format!("pipelines/camera.sh '{CAMERA}' fakesink 'my log.jsonl'");
+    desk.shell(&format!("{script}; {script}")).success();
+    assert_eq!(fs::read_to_string(desk.path("my log.jsonl")).unwrap().lines().count(), 2 * FRAMES);
 }
 
 #[test]

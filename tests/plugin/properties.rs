@@ -30,6 +30,7 @@ fn every_setting_is_a_property_that_keeps_each_of_its_extremes() {
                 let class = glib::EnumClass::with_type(spec.value_type()).unwrap();
                 choices.iter().map(|(nick, _)| class.to_value_by_nick(nick).unwrap()).collect()
             }
+            Kind::Regions => vec!["1,2,3,4;0,0,5,0,0,5".into()],
             Kind::Points => vec!["1,2;3,4".into()],
         };
         for value in values {

@@ -1,5 +1,6 @@
 """Serves a moving ball and a tone over RTSP on loopback, and prints the URL.
 
+Usage: rtsp_server.py PORT, where 0 is any free port.
 It stops when its standard input closes.
 """
 
@@ -19,7 +20,7 @@ factory.set_launch(
     "! video/x-raw,format=I420,width=320,height=240,framerate=25/1 "
     "! openh264enc gop-size=10 ! rtph264pay name=pay1 config-interval=1 )"
 )
-server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
+server = GstRtspServer.RTSPServer(address="127.0.0.1", service=sys.argv[1])
 server.get_mount_points().add_factory("/stream", factory)
 server.attach(None)
 print(f"rtsp://127.0.0.1:{server.get_bound_port()}/stream", flush=True)

@@ -64,6 +64,7 @@ fn flag(setting: &'static Setting) -> Arg {
         Kind::Integer { .. } => arg.value_name("N").allow_negative_numbers(true),
         Kind::Real { .. } => arg.value_name("X").allow_negative_numbers(true),
         Kind::Points => arg.value_name("POINTS"),
+        Kind::Regions => arg.value_name("REGIONS").allow_hyphen_values(true),
         Kind::Choice { choices, .. } => {
             let names = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
             let parser = PossibleValuesParser::new(names).try_map(move |name| parse(&name));

@@ -32,7 +32,6 @@ pub fn element(name: &str) -> Result<gst::Element> {
 /// The Debian and Ubuntu package.
 fn package(element: &str) -> &'static str {
     match element {
-        "segmentation" => "gstreamer1.0-opencv",
         "openh264enc" | "h264parse" => "gstreamer1.0-plugins-bad",
         "vp8enc" | "jpegenc" | "mp4mux" | "qtmux" | "matroskamux" | "webmmux" | "avimux" => {
             "gstreamer1.0-plugins-good"

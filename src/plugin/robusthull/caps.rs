@@ -1,4 +1,4 @@
-//! The formats that masks come in, and the format that each `output` makes of them.
+//! The formats that masks and pictures come in, and the format that each `output` makes of them.
 
 use gst_video::{VideoCapsBuilder, VideoFormat, VideoFormatInfo};
 
@@ -6,7 +6,7 @@ use super::Output;
 use crate::mask::{Channel, PixelFormat};
 
 /// Each format, best first, and how its first plane is read.
-const INPUTS: [(VideoFormat, PixelFormat); 19] = [
+const INPUTS: [(VideoFormat, PixelFormat); 21] = [
     (VideoFormat::Gray8, PixelFormat::Gray8),
     (VideoFormat::Gray16Le, PixelFormat::Gray16Le),
     (VideoFormat::Gray16Be, PixelFormat::Gray16Be),
@@ -26,6 +26,8 @@ const INPUTS: [(VideoFormat, PixelFormat); 19] = [
     (VideoFormat::Nv21, PixelFormat::Gray8),
     (VideoFormat::Y42b, PixelFormat::Gray8),
     (VideoFormat::Y444, PixelFormat::Gray8),
+    (VideoFormat::Yuy2, PixelFormat::Yuy2),
+    (VideoFormat::Uyvy, PixelFormat::Uyvy),
 ];
 
 /// Every output format is also an input format, so this serves both pads.
@@ -49,7 +51,7 @@ pub fn has_channel(format: VideoFormat, channel: Channel) -> bool {
 impl Output {
     fn format_for(self, input: VideoFormat) -> VideoFormat {
         match self {
-            Self::Mask => VideoFormat::Gray8,
+            Self::Mask | Self::Foreground => VideoFormat::Gray8,
             Self::Labels => VideoFormat::Gray16Le,
             Self::Distance => VideoFormat::Rgba,
             Self::Overlay if VideoFormatInfo::from_format(input).is_gray() => VideoFormat::Rgba,

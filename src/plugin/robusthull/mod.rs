@@ -26,6 +26,11 @@ enum Output {
     Distance,
     #[enum_value(name = "The input, with only the metas added", nick = "passthrough")]
     Passthrough,
+    #[enum_value(
+        name = "GRAY8, the mask before any hull: 255 if set, and 127 in shadows",
+        nick = "foreground"
+    )]
+    Foreground,
 }
 
 glib::wrapper! {

@@ -68,14 +68,14 @@ impl Renderer {
         };
         let target = buffer.make_mut();
         match self.output {
-            Output::Mask | Output::Labels => {
+            Output::Mask | Output::Labels | Output::Foreground => {
                 let mut frame = pictures::write(target, &self.info)?;
                 let stride = frame.plane_stride()[0] as usize;
                 let [pixels, ..] = frame.planes_data_mut();
-                if self.output == Output::Mask {
-                    engine.fill_mask(hulls, pixels, stride).map_err(engine_failure)?;
-                } else {
-                    fill_labels(hulls, pixels, stride);
+                match self.output {
+                    Output::Labels => fill_labels(hulls, pixels, stride),
+                    Output::Foreground => engine.write_foreground(pixels, stride),
+                    _ => engine.fill_mask(hulls, pixels, stride).map_err(engine_failure)?,
                 }
             }
             Output::Overlay => pictures::draw_on(target, &self.info, |canvas| {

@@ -111,6 +111,7 @@ impl Stream {
         let mut settings = properties.settings.clone();
         if settings.objects == Objects::Labels
             && settings.threshold.is_none()
+            && !settings.subtract_background
             && has_raised_black(buffer, info)?
         {
             settings.threshold = Some(BLACK);
@@ -153,7 +154,16 @@ impl Stream {
         let mapped = pictures::read(buffer, info)?;
         let format = caps::pixel_format(info.format()).expect("the pad template allows no other");
         let (pixels, stride) = (mapped.planes_data()[0], mapped.plane_stride()[0] as usize);
-        let frame = Frame::new(pixels, format, info.width(), info.height(), stride);
+        let mut frame = Frame::new(pixels, format, info.width(), info.height(), stride);
+        if info.n_planes() > 1 {
+            let planes = [1, 2].map(|component| info.comp_plane(component) as usize);
+            let planes = planes
+                .map(|plane| (mapped.planes_data()[plane], mapped.plane_stride()[plane] as usize));
+            let subsampling = [info.format_info().w_sub()[1], info.format_info().h_sub()[1]];
+            frame = frame.and_then(|luma| {
+                luma.with_chroma(planes, info.comp_pstride(1) as usize, subsampling)
+            });
+        }
         let frame = frame.map_err(bad_format)?.with_pts(time.map(gst::ClockTime::seconds_f64));
         let hulls = self.engine.process(&frame).map_err(engine_failure)?;
         let warnings = self.engine.take_warnings().into_iter();
@@ -182,7 +192,10 @@ fn check_channel(channel: Channel, info: &VideoInfo) -> Result<(), Error> {
 fn has_raised_black(buffer: &gst::BufferRef, info: &VideoInfo) -> Result<bool, gst::ErrorMessage> {
     let frame = pictures::read(buffer, info)?;
     let rows = frame.planes_data()[0].chunks(frame.plane_stride()[0] as usize);
-    let mut lumas = rows.take(info.height() as usize).flat_map(|row| &row[..info.width() as usize]);
+    let (offset, step) = (info.comp_poffset(0) as usize, info.comp_pstride(0) as usize);
+    let mut lumas = rows
+        .take(info.height() as usize)
+        .flat_map(|row| row[offset..].iter().step_by(step).take(info.width() as usize));
     Ok(pictures::has_limited_range(info) && lumas.all(|&luma| u32::from(luma) >= BLACK))
 }
 

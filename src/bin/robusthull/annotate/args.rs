@@ -36,9 +36,6 @@ pub struct Args {
     /// Take INPUT as pictures, and their masks from this video, image or folder
     #[arg(long, value_name = "PATH", help_heading = "Input")]
     pub masks: Option<PathBuf>,
-    /// Take INPUT as pictures from a fixed camera, and what moves in them as the mask
-    #[arg(long, conflicts_with_all = ["masks", "stills"], help_heading = "Input")]
-    pub subtract_background: bool,
     /// The frames are unrelated: track nothing from one to the next
     #[arg(long, help_heading = "Input")]
     pub stills: bool,

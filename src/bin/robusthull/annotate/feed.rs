@@ -10,7 +10,7 @@ use gstrobusthull::internal::export::FrameName;
 
 use super::Args;
 use super::batch::Sources;
-use crate::input::{Frames, Mask, MaskReader, Raster, Shot, Source, Subtractor};
+use crate::input::{Frames, Mask, MaskReader, Raster, Shot, Source};
 use crate::notes::Notes;
 
 pub struct Pair<'a> {
@@ -19,7 +19,8 @@ pub struct Pair<'a> {
     pub name: FrameName,
     /// The input's image file.
     pub file: Option<&'a Path>,
-    pub mask: Mask,
+    /// `None` if the engine makes it, by subtracting the background.
+    pub mask: Option<Mask>,
     /// `None` if the input is the mask.
     pub picture: Option<Raster>,
 }
@@ -35,7 +36,7 @@ pub struct Feed<'a> {
 
 enum Masks<'a> {
     Input,
-    Subtracted(Subtractor),
+    Subtracted,
     Separate(Box<SeparateMasks<'a>>),
 }
 
@@ -53,8 +54,8 @@ impl<'a> Feed<'a> {
                 let (masks, reader) = opened().context(ITS_MASKS)?;
                 (Masks::Separate(Box::new(masks)), reader)
             }
-            None if args.subtract_background => {
-                (Masks::Subtracted(Subtractor::default()), MaskReader::for_subtractor(settings))
+            None if settings.subtract_background => {
+                (Masks::Subtracted, MaskReader::per_frame(settings))
             }
             None => (Masks::Input, reader_for(input)?),
         };
@@ -67,17 +68,17 @@ impl<'a> Feed<'a> {
         let notes = self.notes;
         while let Some(Shot { index, raster, pts, file }) = self.frames.next(notes)? {
             let (mask, picture) = match &mut self.masks {
-                Masks::Input => (raster, None),
-                Masks::Subtracted(subtractor) => (subtractor.mask(&raster)?, Some(raster)),
+                Masks::Input => (Some(raster), None),
+                Masks::Subtracted => (None, Some(raster)),
                 Masks::Separate(masks) => {
                     match masks.of_picture(index, notes).context(ITS_MASKS)? {
-                        Some(mask) => (mask, Some(raster)),
+                        Some(mask) => (Some(mask), Some(raster)),
                         None => continue,
                     }
                 }
             };
             let name = file.map_or_else(|| FrameName::numbered(index), |file| self.name_of(file));
-            let mask = self.reader.mask(mask, notes)?;
+            let mask = mask.map(|mask| self.reader.mask(mask, notes)).transpose()?;
             return Ok(Some(Pair { index, pts, name, file, mask, picture }));
         }
         if let Masks::Separate(masks) = &mut self.masks {
@@ -94,12 +95,7 @@ impl<'a> Feed<'a> {
 
     /// The engine sees one frame at a time, and may doubt what is known of the whole clip.
     pub fn dispels(&self, warning: &Warning) -> bool {
-        match warning {
-            Warning::BelowThreshold { .. } => self.reader.finds_objects(),
-            // All is new to a background model at first.
-            Warning::MostlySet { .. } => matches!(self.masks, Masks::Subtracted(_)),
-            _ => false,
-        }
+        matches!(warning, Warning::BelowThreshold { .. }) && self.reader.finds_objects()
     }
 
     pub fn progress(&self, pts: Option<f64>) -> Option<f64> {

@@ -1,7 +1,7 @@
 //! One clip, from its first frame to its finished outputs.
 
 use anyhow::{Context, Result, anyhow};
-use gstrobusthull::{Channel, Engine, FrameHulls, Object, Polygon, Settings};
+use gstrobusthull::{Channel, Engine, Frame, FrameHulls, Object, PixelFormat, Polygon, Settings};
 
 use super::Args;
 use super::batch::Clip;
@@ -90,15 +90,25 @@ impl Finder {
     }
 
     fn hulls(&mut self, pair: &Pair, stills: bool, notes: &Notes) -> Result<FrameHulls> {
-        let threshold = Some(pair.mask.threshold.into());
-        if self.settings.threshold != threshold {
-            self.settings.threshold = threshold;
-            self.engine.configure(self.settings.clone())?;
-        }
         if stills {
             self.engine.reset();
         }
-        let mut hulls = self.engine.process(&pair.mask.frame()?.with_pts(pair.pts))?;
+        let mut hulls = match (&pair.mask, &pair.picture) {
+            (Some(mask), _) => {
+                if self.settings.threshold != Some(mask.threshold.into()) {
+                    self.settings.threshold = Some(mask.threshold.into());
+                    self.engine.configure(self.settings.clone())?;
+                }
+                self.engine.process(&mask.frame()?.with_pts(pair.pts))?
+            }
+            (None, picture) => {
+                let picture = picture.as_ref().context("the frame has no picture")?;
+                let (pixels, stride) = (picture.rgba(), 4 * picture.width as usize);
+                let frame =
+                    Frame::new(&pixels, PixelFormat::Rgba, picture.width, picture.height, stride)?;
+                self.engine.process(&frame.with_pts(pair.pts))?
+            }
+        };
 
         hulls.frame = pair.index;
         if let Some(picture) = &pair.picture {

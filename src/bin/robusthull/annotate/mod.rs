@@ -9,7 +9,7 @@ mod output;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 pub use args::Args;
 use gstrobusthull::Engine;
 
@@ -18,8 +18,7 @@ use crate::notes;
 const WRONG_USAGE: u8 = 2;
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let checked = Engine::new(args.settings.0.clone()).map_err(anyhow::Error::from);
-    let clips = match checked.and_then(|_| batch::plan(args)) {
+    let clips = match check(args).and_then(|()| batch::plan(args)) {
         Ok(clips) => clips,
         Err(error) => {
             notes::say(format_args!("error: {}", notes::describe(&error)));
@@ -33,4 +32,15 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     Ok(batch::run(&clips, args))
+}
+
+fn check(args: &Args) -> Result<()> {
+    Engine::new(args.settings.0.clone())?;
+    for (flag, is_given) in [("--masks", args.masks.is_some()), ("--stills", args.stills)] {
+        ensure!(
+            !(is_given && args.settings.0.subtract_background),
+            "--subtract-background cannot be used with {flag}"
+        );
+    }
+    Ok(())
 }

@@ -1,6 +1,5 @@
 //! From files to masks: a [`Source`] gives rasters, and a [`MaskReader`] makes masks of them.
 
-mod background;
 pub mod folder;
 mod points;
 mod raster;
@@ -9,7 +8,6 @@ mod source;
 pub mod still;
 mod video;
 
-pub use background::Subtractor;
 pub use raster::{Raster, Samples};
 pub use reading::{Mask, MaskReader};
 pub use source::{Frames, Shot, Source};

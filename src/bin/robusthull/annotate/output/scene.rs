@@ -63,7 +63,7 @@ impl<'a> Scene<'a> {
     }
 
     fn mask_in(&self, grey: u8) -> Vec<u8> {
-        let mask = &self.pair.mask;
+        let Some(mask) = &self.pair.mask else { return Vec::new() };
         let pixel = |value| {
             let grey = if mask.is_set(value) { grey } else { 0 };
             ((u32::from(grey) * 0x0001_0101) | 0xff00_0000).to_le_bytes()

@@ -68,7 +68,6 @@ impl Recipe {
             changed.map(|s| (s.name(), s.format(&s.get(given)))).collect();
         options.remove("threads");
         let own = [
-            ("subtract-background", args.subtract_background.then(|| "true".into())),
             ("stills", args.stills.then(|| "true".into())),
             ("size", args.size.map(|[width, height]| format!("{width}x{height}"))),
             ("label", Some(args.label.clone())),

@@ -55,11 +55,6 @@ impl MaskReader {
         Self { settings: settings.clone(), reading: None, colour_labels: HashMap::new() }
     }
 
-    /// For the masks of a [`Subtractor`](super::Subtractor), whose values are known.
-    pub fn for_subtractor(settings: &Settings) -> Self {
-        Self { reading: Some(Reading::of_plain_grey(settings)), ..Self::per_frame(settings) }
-    }
-
     /// For a clip, whose first frames are read ahead: any one of them may be blank.
     pub fn for_clip(source: &Source, settings: &Settings, notes: &Notes) -> Result<Self> {
         let mut reader = Self::per_frame(settings);

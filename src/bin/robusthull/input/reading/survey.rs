@@ -47,15 +47,6 @@ impl Encoding {
 }
 
 impl Reading {
-    pub fn of_plain_grey(settings: &Settings) -> Self {
-        Self {
-            encoding: Encoding { full: 255, indexed: false, lossy: false },
-            part: Part::Channel(Channel::Auto),
-            threshold: settings.threshold.map_or(127, |given| given.min(255) as u16),
-            finds_objects: true,
-        }
-    }
-
     pub fn suits(&self, raster: &Raster) -> bool {
         let lacks_alpha = self.part == Part::Channel(Channel::Alpha) && !raster.has_alpha();
         self.encoding == Encoding::of(raster) && !lacks_alpha

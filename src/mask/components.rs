@@ -1,0 +1,114 @@
+//! Where a frame keeps each of its colours.
+
+use super::{Frame, FrameError, PixelFormat};
+
+/// One byte for each pixel, or for each few pixels.
+#[derive(Clone, Copy, Debug)]
+pub struct Component<'a> {
+    /// The plane, which other components may share.
+    pub bytes: &'a [u8],
+    pub stride: usize,
+    /// In a row: the first value's place, and the distance between two.
+    pub offset: usize,
+    pub step: usize,
+    /// The bytes of a row, without padding.
+    pub length: usize,
+    /// log₂ of the pixels that share a value, along x and y.
+    pub subsampling: [u32; 2],
+    /// In values.
+    pub width: usize,
+    pub height: usize,
+}
+
+impl<'a> Component<'a> {
+    #[inline(always)]
+    pub fn row(&self, y: usize) -> &'a [u8] {
+        &self.bytes[y * self.stride..][..self.length]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Components<'a> {
+    Grey(Component<'a>),
+    Yuv([Component<'a>; 3]),
+    Rgb([Component<'a>; 3]),
+}
+
+impl<'a> Frame<'a> {
+    /// Adds the colour planes of I420 or YV12 to its luma, for `subtract_background`.
+    pub fn with_planar_chroma(
+        self,
+        blue: &'a [u8],
+        red: &'a [u8],
+        stride: usize,
+    ) -> Result<Self, FrameError> {
+        self.with_chroma([(blue, stride), (red, stride)], 1, [1, 1])
+    }
+
+    /// Adds the colour plane of NV12 or NV21 to its luma, for `subtract_background`.
+    pub fn with_interleaved_chroma(
+        self,
+        chroma: &'a [u8],
+        stride: usize,
+    ) -> Result<Self, FrameError> {
+        self.with_chroma([(chroma, stride); 2], 2, [1, 1])
+    }
+
+    /// Each plane comes with its stride. With a `step` of 2, the two are one.
+    pub(crate) fn with_chroma(
+        self,
+        planes: [(&'a [u8], usize); 2],
+        step: usize,
+        subsampling: [u32; 2],
+    ) -> Result<Self, FrameError> {
+        let [width, height] = [0, 1]
+            .map(|axis| [self.width, self.height][axis].div_ceil(1 << subsampling[axis]) as usize);
+        let component = |index: usize| {
+            let ((bytes, stride), length) = (planes[index], width * step);
+            super::frame::check_plane(bytes, length, height, stride)?;
+            Ok(Component {
+                bytes,
+                stride,
+                offset: index * (step - 1),
+                step,
+                length,
+                subsampling,
+                width,
+                height,
+            })
+        };
+        Ok(Self { chroma: Some([component(0)?, component(1)?]), ..self })
+    }
+
+    /// Sixteen-bit grey is read by its high byte.
+    pub(crate) fn components(&self) -> Components<'a> {
+        let (width, height) = (self.width as usize, self.height as usize);
+        let at = |offset: usize| Component {
+            bytes: self.data,
+            stride: self.stride,
+            offset,
+            step: self.format.bytes(),
+            length: self.format.row_bytes(self.width),
+            subsampling: [0, 0],
+            width,
+            height,
+        };
+        let paired = |offset| Component {
+            step: 4,
+            subsampling: [1, 0],
+            width: width.div_ceil(2),
+            ..at(offset)
+        };
+        match (self.format, self.format.colours(), self.chroma) {
+            (_, Some(colours), _) => Components::Rgb(colours.map(at)),
+            (PixelFormat::Yuy2, ..) => Components::Yuv([at(0), paired(1), paired(3)]),
+            (PixelFormat::Uyvy, ..) => Components::Yuv([at(1), paired(0), paired(2)]),
+            (format, _, chroma) => {
+                let luma = at(usize::from(format == PixelFormat::Gray16Le));
+                chroma.map_or(Components::Grey(luma), |[blue, red]| {
+                    Components::Yuv([luma, blue, red])
+                })
+            }
+        }
+    }
+}
