@@ -28,7 +28,7 @@ const LEAST_MASS: f32 = 12.0;
 /// A place is evidence where the network's belief is above this.
 const LEAST_BELIEF: f32 = 0.5;
 /// The network's evidence for an object must add up to this many of its cells.
-const LEAST_CELLS: f32 = 1.0;
+const LEAST_CELLS: f32 = 2.0;
 
 /// A frame whose values are labels, and how to read them.
 pub type Labels<'a> = Option<(&'a Frame<'a>, &'a Reading)>;

@@ -18,7 +18,7 @@ const CRUMB_MASSES: f32 = 3.0;
 /// Doubt grows by this much with each stray per frame.
 const DOUBT_PER_STRAY: f32 = 12.0;
 /// Evidence counts for as much as the network's belief in it exceeds this.
-const NEUTRAL_BELIEF: f32 = 0.65;
+const NEUTRAL_BELIEF: f32 = 0.6;
 
 /// What the kind of mask says about a piece that lies apart.
 struct Prior {
