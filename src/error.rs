@@ -55,4 +55,11 @@ pub enum Warning {
          to exact; if the masks are unrelated pictures, annotate them with --stills"
     )]
     FleetingShapes,
+    /// With `objects=labels`, a value has a second large shape, which no hull takes in.
+    #[error(
+        "the value {value} has a large separate shape, which is left out: if each shape is an \
+         object, set `objects` to classes"
+    )]
+    #[non_exhaustive]
+    SeparateShape { value: u32 },
 }

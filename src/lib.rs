@@ -22,6 +22,7 @@
 //! Coordinates are pixel corners: pixel (x, y) covers x..x+1 and y..y+1, and y points down.
 
 mod background;
+mod class_names;
 mod draw;
 mod error;
 mod evidence;
@@ -29,6 +30,7 @@ mod export;
 mod fit;
 mod full;
 mod geometry;
+mod hindsight;
 mod mask;
 mod model;
 mod objects;
@@ -41,6 +43,7 @@ mod tracks;
 
 pub use error::{Error, Warning};
 pub use geometry::Polygon;
+pub use hindsight::LookAhead;
 pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// Makes the `robusthull` and `hulloverlay` elements available to this process. Call it once,
 /// after `gst::init`.
@@ -52,6 +55,8 @@ pub use stream::Engine;
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::class_names::ClassNames;
+
     pub mod draw {
         pub use crate::draw::{
             Canvas, Painter, Style, draw_level_set, draw_outliers, track_colour,
@@ -59,15 +64,15 @@ pub mod internal {
     }
     pub mod export {
         pub use crate::export::{
-            Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Yolo,
-            write_rgba_png,
+            Categories, Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot,
+            Yolo, write_rgba_png,
         };
     }
     pub mod geometry {
         pub use crate::geometry::Span;
     }
     pub mod mask {
-        pub use crate::mask::{MAX_SIDE, check_size};
+        pub use crate::mask::{BitMask, MAX_SIDE, check_size};
     }
     pub mod model {
         pub use crate::model::{Admm, DataTerm, Iterate, Parameters};

@@ -57,12 +57,42 @@ pub struct Object {
     /// Frames since the track was first reported: 0 in that frame.
     #[serde(default)]
     pub age: u64,
+    /// From 0 to 1: how clear the evidence is, and how steadily the object has been followed.
+    #[serde(default = "certain")]
+    pub confidence: f64,
+    /// With `objects=classes`, the mask's value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<u32>,
+    /// Whether [`LookAhead`](crate::LookAhead) took the hull from other frames.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub filled: bool,
+}
+
+/// Records of the first release have no confidence.
+fn certain() -> f64 {
+    1.0
+}
+
+/// A confidence as it is reported. Further digits would mean nothing.
+pub(crate) fn rounded(confidence: f64) -> f64 {
+    (1000.0 * confidence).round() / 1000.0
 }
 
 impl Object {
-    /// An object with its box and area taken from `polygon`, and counts of zero.
+    /// An object with its box and area taken from `polygon`, counts of zero and full confidence.
     pub fn new(id: u64, polygon: Polygon) -> Self {
         let (bbox, area) = (polygon.bbox(), polygon.area());
-        Self { id, polygon, bbox, area, inliers: 0, outliers: 0, age: 0 }
+        Self {
+            id,
+            polygon,
+            bbox,
+            area,
+            inliers: 0,
+            outliers: 0,
+            age: 0,
+            confidence: certain(),
+            class: None,
+            filled: false,
+        }
     }
 }

@@ -15,13 +15,22 @@ use crate::figures::{Figure, mask_of, speckle, stray_blob, true_hulls};
 use crate::scenery::picture_of;
 
 pub const FULL_HD: [u32; 2] = [1920, 1080];
+const HERD_FRAMES: u32 = 30;
 
 pub struct Clip {
     pub frames: Vec<GrayImage>,
     /// Empty where it is not known.
     pub truth: Vec<FrameHulls>,
-    /// Whether the frames are I420 pictures, with the colour planes below the luma.
-    pub is_pictures: bool,
+    pub content: Content,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Masks,
+    /// Numbered afresh in each frame.
+    Instances,
+    /// I420, with the colour planes below the luma.
+    Pictures,
 }
 
 pub fn random() -> ChaCha8Rng {
@@ -30,7 +39,7 @@ pub fn random() -> ChaCha8Rng {
 
 impl Clip {
     pub fn of(frames: Vec<GrayImage>) -> Self {
-        Self { frames, truth: Vec::new(), is_pictures: false }
+        Self { frames, truth: Vec::new(), content: Content::Masks }
     }
 
     pub fn one(noise: f64) -> Self {
@@ -39,6 +48,22 @@ impl Clip {
 
     pub fn twenty() -> Self {
         Self::herd(FULL_HD, [5, 4], 0.01)
+    }
+
+    /// Twenty animals, each with a value of its own.
+    pub fn instances() -> Self {
+        let frame = |frame: u32| {
+            let mut labels = herd_labels(FULL_HD, [5, 4], frame);
+            let truth = true_hulls(frame.into(), &labels);
+            let renumbered = |label: u8| ((u32::from(label) + 7 * frame) % 20 + 1) as u8;
+            labels
+                .iter_mut()
+                .filter(|label| **label > 0)
+                .for_each(|label| *label = renumbered(*label));
+            (labels, truth)
+        };
+        let (frames, truth) = (0..HERD_FRAMES).map(frame).unzip();
+        Self { frames, truth, content: Content::Instances }
     }
 
     /// Three animals that cross a meadow and leave it, in a seamless loop that starts empty.
@@ -54,12 +79,12 @@ impl Clip {
             (i420(&picture_of(&labels, 1.0, &mut random)), true_hulls(frame.into(), &labels))
         };
         let (frames, truth) = (0..FRAMES).map(frame).unzip();
-        Self { frames, truth, is_pictures: true }
+        Self { frames, truth, content: Content::Pictures }
     }
 
     pub fn info(&self) -> Result<VideoInfo> {
         let (width, rows) = self.frames[0].dimensions();
-        let (format, height) = if self.is_pictures {
+        let (format, height) = if self.content == Content::Pictures {
             (VideoFormat::I420, rows * 2 / 3)
         } else {
             (VideoFormat::Gray8, rows)
@@ -68,28 +93,18 @@ impl Clip {
     }
 
     /// A grid of animals that move their limbs, sway and circle, in a seamless loop.
-    pub fn herd([width, height]: [u32; 2], [columns, rows]: [u32; 2], noise: f64) -> Self {
-        const FRAMES: u32 = 30;
-        let cell = [(width / columns) as f32, (height / rows) as f32];
-        let (size, mut random) = (0.38 * cell[0].min(cell[1]), random());
+    pub fn herd(size: [u32; 2], grid: [u32; 2], noise: f64) -> Self {
+        let mut random = random();
         let frame = |frame: u32| {
-            let mut labels = GrayImage::new(width, height);
-            for index in 0..columns * rows {
-                let phase = frame as f32 / FRAMES as f32 + 0.37 * index as f32;
-                let (sin, cos) = (TAU * phase).sin_cos();
-                let x = ((index % columns) as f32 + 0.5) * cell[0] + 0.12 * size * cos;
-                let y = ((index / columns) as f32 + 0.5) * cell[1] + 0.06 * size * sin;
-                let animal = [Figure::dog, Figure::starfish, Figure::bird][index as usize % 3];
-                animal(phase).placed([x, y], size, 0.1 * sin).draw(&mut labels, index as u8 + 1);
-            }
+            let labels = herd_labels(size, grid, frame);
             let mut mask = mask_of(&labels);
             if noise > 0.0 {
                 speckle(&mut mask, noise, 255, &mut random);
             }
             (mask, true_hulls(frame.into(), &labels))
         };
-        let (frames, truth) = (0..FRAMES).map(frame).unzip();
-        Self { frames, truth, is_pictures: false }
+        let (frames, truth) = (0..HERD_FRAMES).map(frame).unzip();
+        Self { frames, truth, content: Content::Masks }
     }
 
     /// Like background subtraction: ragged animals with grey shadows come, cross and go, while
@@ -143,6 +158,20 @@ impl Clip {
         }
         Ok(folder)
     }
+}
+
+fn herd_labels([width, height]: [u32; 2], [columns, rows]: [u32; 2], frame: u32) -> GrayImage {
+    let cell = [(width / columns) as f32, (height / rows) as f32];
+    let (size, mut labels) = (0.38 * cell[0].min(cell[1]), GrayImage::new(width, height));
+    for index in 0..columns * rows {
+        let phase = frame as f32 / HERD_FRAMES as f32 + 0.37 * index as f32;
+        let (sin, cos) = (TAU * phase).sin_cos();
+        let x = ((index % columns) as f32 + 0.5) * cell[0] + 0.12 * size * cos;
+        let y = ((index / columns) as f32 + 0.5) * cell[1] + 0.06 * size * sin;
+        let animal = [Figure::dog, Figure::starfish, Figure::bird][index as usize % 3];
+        animal(phase).placed([x, y], size, 0.1 * sin).draw(&mut labels, index as u8 + 1);
+    }
+    labels
 }
 
 fn i420(picture: &RgbImage) -> GrayImage {

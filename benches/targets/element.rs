@@ -5,7 +5,7 @@ use gst::prelude::*;
 use gst_video::VideoInfo;
 use gstrobusthull::FrameHulls;
 
-use crate::clips::Clip;
+use crate::clips::{Clip, Content};
 use crate::table::seconds;
 
 pub struct Element<'a> {
@@ -23,7 +23,10 @@ impl<'a> Element<'a> {
 
     fn around(clip: &'a Clip, element: &gst::Element) -> Result<Self> {
         let info = clip.info()?;
-        element.set_property("subtract-background", clip.is_pictures);
+        element.set_property("subtract-background", clip.content == Content::Pictures);
+        if clip.content == Content::Instances {
+            element.set_property_from_str("objects", "instances");
+        }
         let mut harness = gst_check::Harness::with_element(element, Some("sink"), Some("src"));
         harness.set_src_caps(info.to_caps()?);
         Ok(Self { harness, clip, input: gst::Buffer::with_size(info.size())?, info, pushed: 0 })

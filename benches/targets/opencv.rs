@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
 
-use crate::clips::{Clip, FULL_HD};
+use crate::clips::{Clip, Content, FULL_HD};
 use crate::element::{Element, score};
 use crate::table::Target::{AtLeast, AtMost};
 use crate::table::{interleaved, ratio, row};
@@ -17,6 +17,7 @@ pub fn compare() -> Result<()> {
     scene("one clean object", &Clip::one(0.0), 1.0)?;
     scene("one object, 5% speckle", &Clip::one(0.05), 1.0)?;
     scene("twenty objects, 1% speckle", &Clip::twenty(), 2.0)?;
+    scene("twenty instances", &Clip::instances(), 0.5)?;
     scene("pictures, against MOG2", &Clip::pictures(), 0.08)
 }
 
@@ -26,7 +27,11 @@ fn scene(name: &str, clip: &Clip, limit: f64) -> Result<()> {
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/opencv_peer.py"))
         .arg(folder.path())
         .args(FULL_HD.map(|side| side.to_string()))
-        .args(clip.is_pictures.then_some("--pictures"))
+        .arg(match clip.content {
+            Content::Masks => "masks",
+            Content::Instances => "instances",
+            Content::Pictures => "pictures",
+        })
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
@@ -46,7 +51,7 @@ fn scene(name: &str, clip: &Clip, limit: f64) -> Result<()> {
     row(
         "  IoU of those hulls, %",
         100.0 * score(clip)?,
-        AtLeast(if clip.is_pictures { 85.0 } else { 95.0 }),
+        AtLeast(if clip.content == Content::Pictures { 85.0 } else { 95.0 }),
         "",
     );
     Ok(())

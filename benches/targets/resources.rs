@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use gst::prelude::*;
 
-use crate::clips::Clip;
+use crate::clips::{Clip, Content};
 use crate::element::Element;
 use crate::table::Target::{AtMost, Below};
 use crate::table::row;
@@ -83,7 +83,8 @@ pub fn memory() -> Result<()> {
             ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
             Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1024.0 / 1e6)
         };
-        let element = format!("robusthull subtract-background={}", clip.is_pictures);
+        let element =
+            format!("robusthull subtract-background={}", clip.content == Content::Pictures);
         let (with, without) = (megabytes(&element)?, megabytes("identity")?);
         let from = format!("{with:.1} − {without:.1} MB");
         row(&format!("MB above no element: {name}"), with - without, AtMost(most), &from);

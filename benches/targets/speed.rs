@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use gstrobusthull::internal::model::{Admm, DataTerm, Iterate, Parameters};
 use image::GrayImage;
 use ndarray::Array2;
+use rand::RngExt;
 
 use crate::clips::{Clip, FULL_HD, random};
 use crate::element::{Element, frame_times, score};
@@ -99,7 +100,15 @@ pub fn worst() -> Result<()> {
             })
         })?;
     }
-    measure("all white", &mut |_| GrayImage::from_pixel(width, height, [255].into()))
+    measure("all white", &mut |_| GrayImage::from_pixel(width, height, [255].into()))?;
+
+    let mut clip = Clip::instances();
+    clip.frames.truncate(2 * RUN);
+    clip.frames[RUN..].iter_mut().for_each(|frame| random.fill(&mut **frame));
+    let times = frame_times(&clip, 5)?;
+    let times = [quantile(times[RUN..].to_vec(), 1.0), quantile(times[1..RUN].to_vec(), 0.5)];
+    ratio("over twenty instances: random labels", times, AtMost(20.0));
+    Ok(())
 }
 
 pub fn admm() {

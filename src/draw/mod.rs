@@ -1,12 +1,12 @@
 //! Pictures of the results: outlines, label rasters, outliers and φ.
 
 mod canvas;
-mod digits;
 mod labels;
 mod level_set;
 mod outliers;
 mod painter;
 mod stencil;
+mod tags;
 #[cfg(test)]
 mod tests;
 

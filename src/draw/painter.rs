@@ -1,32 +1,42 @@
 //! Outlined, numbered hulls on a picture.
 
 use super::canvas::{Canvas, Colour};
-use super::digits::Digits;
 use super::stencil::Stencil;
+use super::tags::Tags;
+use crate::class_names::ClassNames;
 use crate::geometry::{Polygon, Rect};
 use crate::record::FrameHulls;
 
+/// With more objects than this, lines are thinner, and tags are smaller and never overlap.
+const CROWD: usize = 30;
+
 /// How hulls look.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Style {
     /// The outline's width in pixels. With `None` it follows the picture's size.
     pub line_width: Option<f64>,
     /// From 0 for no fill to 1 for a solid one.
     pub fill_opacity: f64,
     pub show_ids: bool,
+    pub class_names: ClassNames,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { line_width: None, fill_opacity: 0.0, show_ids: true }
+        Self {
+            line_width: None,
+            fill_opacity: 0.0,
+            show_ids: true,
+            class_names: ClassNames::default(),
+        }
     }
 }
 
-/// Draws hulls. Keep one for a whole video: it holds scratch space and the rasterised digits.
+/// Draws hulls. Keep one for a whole video: it holds scratch space and the rasterised letters.
 #[derive(Default)]
 pub struct Painter {
     stencil: Stencil,
-    digits: Digits,
+    tags: Tags,
 }
 
 impl Painter {
@@ -41,11 +51,15 @@ impl Painter {
             [(x.round() as i32).clamp(0, whole.right), (y.round() as i32).clamp(0, whole.bottom)]
         };
         let shorter_side = width.min(height) as f32;
-        let line_width = style.line_width.map_or((shorter_side / 300.0).max(2.0), |set| set as f32);
+        let is_crowd = hulls.objects.len() > CROWD;
         let fill_opacity = (style.fill_opacity * 255.0).round() as u8;
 
         for object in &hulls.objects {
             let ink = canvas.ink(track_colour(object.id));
+            let size = (object.area as f32 * scale[0] * scale[1]).sqrt();
+            let widest = if is_crowd { (size / 20.0).max(1.0) } else { f32::MAX };
+            let usual = (shorter_side / 300.0).max(2.0).min(widest);
+            let line_width = style.line_width.map_or(usual, |set| set as f32);
             let corners = object.polygon.vertices().iter().copied().map(nearest);
             if fill_opacity > 0
                 && let Some(inside) = Polygon::around(corners)
@@ -60,12 +74,30 @@ impl Painter {
             }
         }
         // Tags come last, so that no outline crosses one.
-        if style.show_ids {
-            self.digits.resize((shorter_side / 36.0).max(15.0) as i32);
-            for object in &hulls.objects {
-                let bounds = object.polygon.bounds();
-                let top = nearest([bounds.left.midpoint(bounds.right), bounds.top]);
-                self.digits.tag(canvas, object.id, top, canvas.ink(track_colour(object.id)));
+        if !style.show_ids {
+            return;
+        }
+        let height = if is_crowd {
+            (shorter_side / 72.0).max(11.0)
+        } else {
+            (shorter_side / 36.0).max(15.0)
+        };
+        self.tags.resize(height as i32);
+        let mut taken: Vec<Rect> = Vec::new();
+        for object in &hulls.objects {
+            let text = match object.class {
+                Some(class) => format!("{} {}", style.class_names.name(class), object.id),
+                None => object.id.to_string(),
+            };
+            let bounds = object.polygon.bounds();
+            let top = nearest([bounds.left.midpoint(bounds.right), bounds.top]);
+            let place = self.tags.place(canvas, &text, top);
+            // In a crowd, a tag must not hide its own object either.
+            let is_small =
+                || place.area() as f64 > object.area * f64::from(scale[0] * scale[1]) / 2.0;
+            if !is_crowd || !is_small() && !taken.iter().any(|other| other.overlaps(place)) {
+                self.tags.draw(canvas, &text, place, canvas.ink(track_colour(object.id)));
+                taken.push(place);
             }
         }
     }

@@ -19,7 +19,9 @@ fn label_raster(hulls: &FrameHulls) -> Vec<u16> {
 }
 
 const SIDE: u32 = 48;
-const OUTLINE: Style = Style { line_width: Some(2.0), fill_opacity: 0.0, show_ids: false };
+fn outline() -> Style {
+    Style { line_width: Some(2.0), show_ids: false, ..Style::default() }
+}
 
 fn hulls(polygons: impl IntoIterator<Item = (u64, Polygon)>) -> FrameHulls {
     let objects = polygons.into_iter().map(|(id, polygon)| Object::new(id, polygon));
@@ -43,7 +45,7 @@ fn picture([width, height]: [usize; 2], draw: impl FnOnce(&mut Canvas)) -> Array
     Array2::from_shape_vec((height, width), pixels).unwrap()
 }
 
-fn painted(size: [usize; 2], hulls: &FrameHulls, style: Style) -> Array2<Colour> {
+fn painted(size: [usize; 2], hulls: &FrameHulls, style: &Style) -> Array2<Colour> {
     picture(size, |canvas| Painter::default().draw(canvas, hulls, &style))
 }
 
@@ -52,8 +54,8 @@ proptest! {
 
     #[test]
     fn an_outlines_opacity_follows_the_distance_to_it(polygon in polygons(), width in 1.0..6.0) {
-        let style = Style { line_width: Some(width), ..OUTLINE };
-        let drawn = painted([SIDE as usize; 2], &hulls([(1, polygon.clone())]), style);
+        let style = Style { line_width: Some(width), ..outline() };
+        let drawn = painted([SIDE as usize; 2], &hulls([(1, polygon.clone())]), &style);
         for ((y, x), pixel) in drawn.indexed_iter() {
             let distance = polygon.signed_distance([x as f64 + 0.5, y as f64 + 0.5]).abs();
             let wanted = 255.0 * (width / 2.0 + 0.5 - distance).clamp(0.0, 1.0);
@@ -65,7 +67,7 @@ proptest! {
     #[test]
     fn any_canvas_size_can_be_drawn_on(polygon in polygons(), size in [1..70usize, 1..70usize]) {
         let style = Style { fill_opacity: 0.5, ..Style::default() };
-        let drawn = painted(size, &hulls([(u64::MAX, polygon)]), style);
+        let drawn = painted(size, &hulls([(u64::MAX, polygon)]), &style);
         prop_assert!(drawn.iter().any(|&pixel| pixel != [0; 3]));
     }
 
@@ -85,8 +87,8 @@ proptest! {
 
 #[test]
 fn hulls_are_stretched_to_the_canvas_and_filled() {
-    let style = Style { fill_opacity: 0.2, ..OUTLINE };
-    let drawn = painted([96, 144], &hulls([(7, square(10, 20))]), style);
+    let style = Style { fill_opacity: 0.2, ..outline() };
+    let drawn = painted([96, 144], &hulls([(7, square(10, 20))]), &style);
     let colour = track_colour(7);
     assert_eq!([drawn[[60, 20]], drawn[[60, 59]], drawn[[30, 40]], drawn[[89, 40]]], [colour; 4]);
     assert_eq!(drawn[[60, 40]], colour.map(|value| (f32::from(value) * 0.2).round() as u8));
@@ -98,7 +100,7 @@ fn every_digit_looks_different_and_a_tag_stays_in_the_picture() {
     let style = Style { line_width: Some(0.0), ..Style::default() };
     let mut shapes: Vec<Vec<bool>> = (0..10)
         .map(|id| {
-            let drawn = painted([SIDE as usize; 2], &hulls([(id, square(0, 2))]), style);
+            let drawn = painted([SIDE as usize; 2], &hulls([(id, square(0, 2))]), &style);
             assert_eq!(drawn[[0, 0]], track_colour(id));
             drawn.iter().map(|pixel| pixel.iter().any(|&value| value > 127)).collect()
         })

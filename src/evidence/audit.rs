@@ -5,8 +5,10 @@ use super::{Evidence, LEAST_MASS, Source};
 use crate::mask::Piece;
 use crate::tracks::Forecasts;
 
-/// Doubt grows by one with each noisy frame, up to this, and shrinks by one with each quiet frame.
-const MOST_DOUBT: u32 = 96;
+/// Doubt shrinks by one with each quiet frame, and grows by this with each noisy one.
+const DOUBT_STEP: u32 = 3;
+/// So the network hands back within this many quiet frames.
+const MOST_DOUBT: u32 = 240;
 /// With more doubt than this, the verdict is settled, and only one frame in so many is audited.
 const AUDIT_PERIOD: u32 = 12;
 /// A clean mask has fewer specks and new fragments than this.
@@ -81,9 +83,9 @@ impl Audit {
         self.doubt > 0
     }
 
-    /// Whether the stream has settled as noisy only because its shapes do not last.
+    /// Whether the stream is noisy only because its shapes do not last.
     pub fn is_only_fleeting(&self) -> bool {
-        self.doubt > 2 && !self.has_seen_specks
+        self.is_noisy() && !self.has_seen_specks
     }
 
     pub fn count_frame(&mut self) {
@@ -102,7 +104,7 @@ impl Audit {
             || findings.is_scatter && self.doubt > AUDIT_PERIOD;
         let frames = std::mem::take(&mut self.unaudited);
         self.doubt = match is_noisy {
-            true => (self.doubt + frames).min(MOST_DOUBT),
+            true => (self.doubt + DOUBT_STEP * frames).min(MOST_DOUBT),
             false => self.doubt.saturating_sub(frames),
         };
         self.has_seen_specks |= findings.has_clumps || findings.has_speckle;

@@ -20,7 +20,7 @@ use self::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
 use crate::error::Error;
 use crate::mask::{BitMask, Frame, Piece, Pieces, Reading, STRIPE_ROWS};
 use crate::pool::Pool;
-use crate::settings::{Model, Objects, Settings};
+use crate::settings::{Model, Settings};
 use crate::tracks::Forecasts;
 
 /// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
@@ -129,7 +129,7 @@ impl Evidence {
         pool: &mut Pool,
     ) -> Result<(), Error> {
         self.kept.bits.resize(self.mask.width(), self.mask.height());
-        let is_single = settings.objects != Objects::Many;
+        let is_single = settings.objects.is_single();
         if settings.model == Model::Exact {
             return self.filter(Filter::None, false, labels, pool);
         }

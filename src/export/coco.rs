@@ -5,25 +5,25 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use serde_json::json;
 
-use super::{Export, FrameName};
+use super::{Categories, Export, FrameName};
 use crate::record::FrameHulls;
 
 pub struct Coco<W> {
     out: W,
     /// The annotations wait here until the list of images is closed.
     spool: BufWriter<File>,
+    categories: Categories,
     images: u64,
     annotations: u64,
 }
 
 impl<W: Write> Coco<W> {
     /// `spool` is an empty scratch file.
-    pub fn new(mut out: W, spool: File, clip: &str, label: &str) -> io::Result<Self> {
+    pub fn new(mut out: W, spool: File, clip: &str, categories: Categories) -> io::Result<Self> {
         let info = json!({"description": clip, "contributor": "robusthull"});
-        let categories = json!([{"id": 1, "name": label, "supercategory": ""}]);
-        writeln!(out, "{{\"info\":{info},\n\"licenses\":[],\n\"categories\":{categories},")?;
+        writeln!(out, "{{\"info\":{info},\n\"licenses\":[],")?;
         write!(out, "\"images\":[")?;
-        Ok(Self { out, spool: BufWriter::new(spool), images: 0, annotations: 0 })
+        Ok(Self { out, spool: BufWriter::new(spool), categories, images: 0, annotations: 0 })
     }
 }
 
@@ -35,16 +35,21 @@ impl<W: Write> Export for Coco<W> {
         });
         append(&mut self.out, &mut self.images, &image)?;
         for object in &hulls.objects {
-            let annotation = json!({
+            self.categories.note(object.class);
+            let mut annotation = json!({
                 "id": self.annotations + 1,
                 "image_id": image_id,
-                "category_id": 1,
+                "category_id": object.class.unwrap_or(1),
                 "segmentation": [object.polygon.vertices().as_flattened()],
                 "area": object.area,
                 "bbox": object.bbox,
                 "iscrowd": 0,
+                "score": object.confidence,
                 "attributes": {"track_id": object.id},
             });
+            if object.filled {
+                annotation["attributes"]["filled"] = true.into();
+            }
             append(&mut self.spool, &mut self.annotations, &annotation)?;
         }
         Ok(())
@@ -54,7 +59,9 @@ impl<W: Write> Export for Coco<W> {
         write!(self.out, "\n],\n\"annotations\":[")?;
         self.spool.rewind()?;
         io::copy(self.spool.get_mut(), &mut self.out)?;
-        writeln!(self.out, "\n]}}")?;
+        let category = |class: Option<u32>| json!({"id": class.unwrap_or(1), "name": self.categories.name(class), "supercategory": ""});
+        let categories: serde_json::Value = self.categories.known().map(category).collect();
+        writeln!(self.out, "\n],\n\"categories\":{categories}}}")?;
         self.out.flush()
     }
 }

@@ -3,28 +3,29 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{Export, FrameName};
+use super::{Categories, Export, FrameName};
 use crate::record::FrameHulls;
 
 const HEADER: &str = "frame,pts,file,label,id,x,y,width,height,area,inliers,outliers,age,polygon";
 
 pub struct Csv<W: Write> {
     out: csv::Writer<W>,
-    label: String,
+    categories: Categories,
 }
 
 impl<W: Write> Csv<W> {
-    pub fn new(out: W, label: &str) -> io::Result<Self> {
+    pub fn new(out: W, categories: Categories) -> io::Result<Self> {
         let mut out = csv::WriterBuilder::new().has_headers(false).from_writer(out);
         out.write_record(HEADER.split(',')).map_err(into_io)?;
-        Ok(Self { out, label: as_text(label).into() })
+        Ok(Self { out, categories })
     }
 }
 
 impl<W: Write> Export for Csv<W> {
     fn add(&mut self, hulls: &FrameHulls, name: &FrameName) -> io::Result<()> {
-        let place = (hulls.frame, hulls.pts, as_text(&name.file), &self.label);
         for object in &hulls.objects {
+            let label = self.categories.name(object.class);
+            let place = (hulls.frame, hulls.pts, as_text(&name.file), as_text(&label));
             let vertices = object.polygon.vertices();
             let ring = vertices.iter().chain(&vertices[..1]).map(|[x, y]| format!("{x} {y}"));
             let polygon = format!("POLYGON (({}))", ring.collect::<Vec<_>>().join(", "));

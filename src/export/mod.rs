@@ -1,5 +1,6 @@
 //! Annotation formats, one per file. Each takes a frame at a time, in constant memory.
 
+mod categories;
 mod coco;
 mod csv;
 mod cvat;
@@ -12,6 +13,7 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use categories::Categories;
 pub use coco::Coco;
 pub use cvat::Cvat;
 pub use jsonl::JsonLines;

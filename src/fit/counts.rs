@@ -8,7 +8,7 @@ use crate::settings::Objects;
 const SURROUNDINGS: f32 = 0.25;
 
 /// The set pixels within the hull of group `own`, and those around it. Pixels of other objects
-/// count as neither. `spans` is scratch.
+/// count as neither, unless it shares them. `spans` is scratch.
 #[inline(always)]
 pub fn count(context: &Context, own: usize, hull: &Polygon, spans: &mut Vec<Span>) -> (u64, u64) {
     let (mask, pieces) = (&context.evidence.mask, &context.evidence.pieces);
@@ -31,20 +31,24 @@ pub fn count(context: &Context, own: usize, hull: &Polygon, spans: &mut Vec<Span
         let (start, end) = (run.start.max(start), run.end.min(end));
         if start < end { u64::from(mask.count_in(Span { start, end, ..run })) } else { 0 }
     };
-    for other in context.group_index.near(area).filter(|&other| other != own) {
+    let origin = context.groups[own].origin;
+    let is_other = |&other: &usize| {
+        other != own && (origin.is_none() || context.groups[other].origin != origin)
+    };
+    for other in context.group_index.near(area).filter(is_other) {
         for &member in &context.groups[other].members {
             for runs in pieces.runs_touching(member, area) {
                 for &run in runs {
-                    all -= shared(run, area.left, area.right);
+                    all = all.saturating_sub(shared(run, area.left, area.right));
                     if is_on_rows(&run, bounds) {
                         let span = spans[(run.y - bounds.top) as usize];
-                        inside -= shared(run, span.start, span.end);
+                        inside = inside.saturating_sub(shared(run, span.start, span.end));
                     }
                 }
             }
         }
     }
-    (inside, all - inside)
+    (inside, all.saturating_sub(inside))
 }
 
 #[inline(always)]

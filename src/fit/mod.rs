@@ -47,6 +47,8 @@ pub struct Fitted {
     pub seen: Piece,
     /// The set pixels within the polygon, and those around it.
     pub counts: (u64, u64),
+    /// How clear the evidence is, from 0 to 1.
+    pub clarity: f32,
     pub memory: Option<Box<Memory>>,
     pub iterations: u32,
 }
@@ -104,6 +106,7 @@ impl Fitter {
             None => hull,
         };
         let counts = counts::count(context, number, &polygon, &mut self.spans);
-        Some(Fitted { polygon, seen, counts, memory, iterations })
+        let clarity = group.clarity(evidence) * seen.mass as f32 / group.seen.mass as f32;
+        Some(Fitted { polygon, seen, counts, clarity, memory, iterations })
     }
 }

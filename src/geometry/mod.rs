@@ -1,5 +1,6 @@
 //! Convex polygons on the pixel-corner lattice: hulls, rasterising, distances and overlaps.
 
+mod blend;
 mod distance;
 mod hull;
 mod index;

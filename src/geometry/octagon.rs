@@ -1,6 +1,7 @@
 //! A shape's reach in eight directions: a stand-in for its hull that costs almost nothing.
 
 use std::f32::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
 use super::{Point, Polygon, Rect, Span};
 
@@ -47,6 +48,44 @@ impl Octagon {
         }
     }
 
+    /// The shape enlarged about its centre, and then moved.
+    pub fn carried(self, factor: f32, shift: [f32; 2]) -> Self {
+        let [x, y] = [0, 1].map(|axis| shift[axis] + (1.0 - factor) * self.bounds().centre()[axis]);
+        let offsets = [x, y, x + y, x - y];
+        let carry = |sides: [i32; 4]| {
+            std::array::from_fn(|axis| (sides[axis] as f32 * factor + offsets[axis]).round() as i32)
+        };
+        Self { low: carry(self.low), high: carry(self.high) }
+    }
+
+    /// The share `way` of the way to `other`.
+    pub fn towards(self, other: Self, way: f32) -> Self {
+        let mix = |from: [i32; 4], to: [i32; 4]| {
+            std::array::from_fn(|axis| {
+                from[axis] + (way * (to[axis] - from[axis]) as f32).round() as i32
+            })
+        };
+        Self { low: mix(self.low, other.low), high: mix(self.high, other.high) }
+    }
+
+    /// Its pixels on row `y`. Above and below it, its sides in reverse.
+    pub fn columns_at(self, y: i32) -> Range<i32> {
+        if !(self.low[1]..self.high[1]).contains(&y) {
+            return self.high[0]..self.low[0];
+        }
+        let start = self.low[0].max(self.low[2] - y).max(self.low[3] + y + 1);
+        start..self.high[0].min(self.high[2] - y - 1).min(self.high[3] + y)
+    }
+
+    /// The mean distance of its sides from halfway between those of two others.
+    pub fn bend(self, before: Self, after: Self) -> f32 {
+        let sum = |a: Self, b: Self| Self {
+            low: std::array::from_fn(|axis| a.low[axis] + b.low[axis]),
+            high: std::array::from_fn(|axis| a.high[axis] + b.high[axis]),
+        };
+        sum(self, self).difference(sum(before, after)) / 2.0
+    }
+
     pub fn bounds(self) -> Rect {
         Rect::new(self.low[0], self.low[1], self.high[0], self.high[1])
     }
@@ -62,6 +101,12 @@ impl Octagon {
             (self.low[axis] - other.low[axis]).abs() + (self.high[axis] - other.high[axis]).abs()
         };
         (0..4).map(|axis| apart(axis) as f32 * STEP[axis]).sum::<f32>() / 8.0
+    }
+
+    /// The distance between the centres of the two bounding boxes.
+    pub fn distance(self, other: Self) -> f32 {
+        let [from, to] = [self, other].map(|shape| shape.bounds().centre());
+        (to[0] - from[0]).hypot(to[1] - from[1])
     }
 
     /// About the distance between the two hulls: negative if they overlap.

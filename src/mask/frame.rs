@@ -33,15 +33,24 @@ pub enum PixelFormat {
     Yuy2,
     /// Four bytes for two pixels: blue difference, luma, red difference, luma.
     Uyvy,
+    /// One byte, which is set unless it is 0.
+    Bool,
+    /// Four bytes in the machine's order.
+    Uint32,
+    /// Four bytes in the machine's order. Negative values count as 0.
+    Int32,
+    /// Four bytes in the machine's order: a probability, a logit or a label.
+    Float32,
 }
 
 impl PixelFormat {
     pub(super) fn bytes(self) -> usize {
         match self {
-            Self::Gray8 => 1,
+            Self::Gray8 | Self::Bool => 1,
             Self::Gray16Le | Self::Gray16Be | Self::Yuy2 | Self::Uyvy => 2,
             Self::Rgb | Self::Bgr => 3,
             Self::Rgba | Self::Bgra | Self::Argb | Self::Abgr => 4,
+            Self::Uint32 | Self::Int32 | Self::Float32 => 4,
         }
     }
 
@@ -50,14 +59,19 @@ impl PixelFormat {
         width.next_multiple_of(1 + u32::from(is_paired)) as usize * self.bytes()
     }
 
+    /// Whether it can hold a picture, and not only a mask.
+    pub(crate) fn is_pictorial(self) -> bool {
+        !matches!(self, Self::Bool | Self::Uint32 | Self::Int32 | Self::Float32)
+    }
+
     /// The offsets of red, green and blue.
     pub(super) fn colours(self) -> Option<[usize; 3]> {
         match self {
-            Self::Gray8 | Self::Gray16Le | Self::Gray16Be | Self::Yuy2 | Self::Uyvy => None,
             Self::Rgb | Self::Rgba => Some([0, 1, 2]),
             Self::Bgr | Self::Bgra => Some([2, 1, 0]),
             Self::Argb => Some([1, 2, 3]),
             Self::Abgr => Some([3, 2, 1]),
+            _ => None,
         }
     }
 
@@ -170,6 +184,17 @@ impl<'a> Frame<'a> {
     /// A frame of one byte per pixel, without padding.
     pub fn gray8(data: &'a [u8], width: u32, height: u32) -> Result<Self, FrameError> {
         Self::new(data, PixelFormat::Gray8, width, height, width as usize)
+    }
+
+    /// A frame of one `bool` per pixel, without padding.
+    pub fn bools(data: &'a [bool], width: u32, height: u32) -> Result<Self, FrameError> {
+        Self::new(bytemuck::cast_slice(data), PixelFormat::Bool, width, height, width as usize)
+    }
+
+    /// A frame of one probability or logit per pixel, without padding.
+    pub fn floats(data: &'a [f32], width: u32, height: u32) -> Result<Self, FrameError> {
+        let stride = (width as usize).saturating_mul(4);
+        Self::new(bytemuck::cast_slice(data), PixelFormat::Float32, width, height, stride)
     }
 
     /// Adds the frame's time in seconds. With it, tracks allow for dropped frames.

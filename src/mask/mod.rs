@@ -6,6 +6,7 @@ mod components;
 mod frame;
 mod pack;
 mod pieces;
+mod reading;
 mod sets;
 mod stripe;
 #[cfg(test)]
@@ -15,6 +16,6 @@ pub use bits::BitMask;
 pub(crate) use bits::{STRIPE_ROWS, fill_bits, stride_for};
 pub(crate) use components::{Component, Components};
 pub use frame::{Channel, Frame, FrameError, MAX_SIDE, PixelFormat, check_size};
-pub use pack::Reading;
 pub(crate) use pieces::{Piece, Pieces};
+pub use reading::Reading;
 pub(crate) use stripe::{Connector, Stripe};

@@ -10,15 +10,15 @@ pub struct Piece {
     pub shape: Octagon,
     /// The number of pixels.
     pub mass: u32,
-    /// The mask's value with `objects=labels`, otherwise 0.
-    pub label: u16,
+    /// The mask's value, where `objects` tells values apart. Otherwise 0.
+    pub label: u32,
 }
 
 impl Piece {
     pub const EMPTY: Self = Self { shape: Octagon::EMPTY, mass: 0, label: 0 };
 
     #[inline(always)]
-    pub(super) fn of_span(span: Span, label: u16) -> Self {
+    pub(super) fn of_span(span: Span, label: u32) -> Self {
         Self { shape: Octagon::of_span(span), mass: span.pixels(), label }
     }
 
@@ -78,20 +78,27 @@ impl Pieces {
         })
     }
 
+    /// Makes a piece of `runs`, which are in reading order, and returns its place.
+    pub fn add(&mut self, runs: &[Span], label: u32) -> usize {
+        let mut piece = Piece::EMPTY;
+        runs.iter().for_each(|&run| piece.absorb(&Piece::of_span(run, label)));
+        let (stripe, part) = (self.stripes.len() as u32, self.split.parts.len() as u32);
+        let first = self.split.runs.len() as u32;
+        self.split.parts.push((piece, first..first + runs.len() as u32));
+        self.split.runs.extend(runs);
+        self.pieces.push(piece);
+        self.first_links.push(Some(self.links.len() as u32));
+        self.links.push(Link { stripe, part, next: None });
+        self.pieces.len() - 1
+    }
+
     /// Puts the first body in a piece's place, and appends the second.
-    pub fn replace(&mut self, index: usize, bodies: [Vec<Span>; 2]) {
-        self.pieces.push(Piece::EMPTY);
-        self.first_links.push(None);
-        for (index, runs) in [index, self.pieces.len() - 1].into_iter().zip(bodies) {
-            let mut piece = Piece::EMPTY;
-            runs.iter().for_each(|&run| piece.absorb(&Piece::of_span(run, 0)));
-            let (stripe, part) = (self.stripes.len() as u32, self.split.parts.len() as u32);
-            let first = self.split.runs.len() as u32;
-            self.split.parts.push((piece, first..first + runs.len() as u32));
-            self.split.runs.extend(runs);
-            (self.pieces[index], self.first_links[index]) = (piece, Some(self.links.len() as u32));
-            self.links.push(Link { stripe, part, next: None });
-        }
+    pub fn replace(&mut self, index: usize, [first, second]: [Vec<Span>; 2]) {
+        let label = self.pieces[index].label;
+        self.add(&first, label);
+        self.pieces.swap_remove(index);
+        self.first_links.swap_remove(index);
+        self.add(&second, label);
     }
 
     /// Joins the stripes' parts across the seams between them.

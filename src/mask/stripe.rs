@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::bits::push_runs;
 use super::coarsen::coarsen;
@@ -10,10 +10,9 @@ use super::sets::Sets;
 use super::{Frame, Piece, Reading};
 use crate::geometry::Span;
 
-/// Runs of one label that are shorter than this,
-const SHORT_RUN: u32 = 3;
-/// are static once a stripe has this many, and the rest of them are passed over.
-const MOST_SHORT_RUNS: usize = 2000;
+/// A stripe with this many runs of one label under three pixels long is static, and its further
+/// ones are passed over.
+const MOST_SHORT_RUNS: u32 = 2000;
 
 /// A run on a stripe's first or last row, and the part that it belongs to.
 #[derive(Clone, Copy, Debug)]
@@ -37,10 +36,10 @@ pub struct Stripe {
 /// One thread's scratch for finding the parts of stripes.
 #[derive(Debug, Default)]
 pub struct Connector {
-    /// One row's runs, before they are split by label.
-    row: Vec<Span>,
+    /// In one row, the pixels that go on with the label of the pixel before.
+    repeats: Vec<u64>,
     unsorted: Vec<Span>,
-    labels: Vec<u16>,
+    labels: Vec<u32>,
     row_starts: Vec<usize>,
     sets: Sets,
 }
@@ -55,17 +54,23 @@ impl Connector {
         labels: Option<(&Frame, &Reading)>,
         stripe: &mut Stripe,
     ) {
-        dispatch!(level, _ => {
+        dispatch!(level, simd => {
             let stride = words.len() / rows.len();
             stripe.is_coarsened = labels.is_none() && coarsen(words, stride);
-            self.find_runs(words, rows, labels);
+            self.find_runs(simd, words, rows, labels);
             self.join_rows();
             self.gather_parts(stripe);
         });
     }
 
     #[inline(always)]
-    fn find_runs(&mut self, words: &[u64], rows: Range<usize>, labels: Option<(&Frame, &Reading)>) {
+    fn find_runs<S: Simd>(
+        &mut self,
+        simd: S,
+        words: &[u64],
+        rows: Range<usize>,
+        labels: Option<(&Frame, &Reading)>,
+    ) {
         self.unsorted.clear();
         self.labels.clear();
         self.row_starts.clear();
@@ -73,9 +78,13 @@ impl Connector {
         for (y, row) in rows.clone().zip(words.chunks_exact(words.len() / rows.len())) {
             self.row_starts.push(self.unsorted.len());
             if let Some((frame, reading)) = labels {
-                self.row.clear();
-                push_runs(row, y as i32, &mut self.row);
-                self.split_by_label(frame, reading, &mut short_runs);
+                self.repeats.resize(row.len() + 1, 0);
+                self.repeats[row.len()] = 0;
+                reading.pack_repeats(simd, frame.row(y), row, &mut self.repeats);
+                let first = self.unsorted.len();
+                short_runs += self.push_labelled_runs(row, y as i32, short_runs < MOST_SHORT_RUNS);
+                let starts = self.unsorted[first..].iter().map(|run| run.start as usize);
+                self.labels.extend(starts.map(|x| reading.value(frame, x, y)));
             } else {
                 push_runs(row, y as i32, &mut self.unsorted);
             }
@@ -83,17 +92,29 @@ impl Connector {
         self.row_starts.push(self.unsorted.len());
     }
 
-    fn split_by_label(&mut self, frame: &Frame, reading: &Reading, short_runs: &mut usize) {
-        for &run in &self.row {
-            reading.split(frame, run, |span, label| {
-                let is_short = span.pixels() < SHORT_RUN;
-                *short_runs += usize::from(is_short);
-                if !is_short || *short_runs <= MOST_SHORT_RUNS {
-                    self.unsorted.push(span);
-                    self.labels.push(label);
-                }
-            });
+    /// Appends a row's runs of a single label, and returns how many are short.
+    #[inline(always)]
+    fn push_labelled_runs(&mut self, row: &[u64], y: i32, keeps_short: bool) -> u32 {
+        let (mut carry, mut short_runs) = (0, 0);
+        for (repeats, &set) in self.repeats.iter_mut().zip(row) {
+            *repeats &= set << 1 | std::mem::replace(&mut carry, set >> 63);
         }
+        for (index, &set) in row.iter().enumerate().filter(|(_, set)| **set != 0) {
+            let ahead = u128::from(self.repeats[index + 1]) << 64 | u128::from(self.repeats[index]);
+            let (mut starts, is_long) = (set & !(ahead as u64), (ahead >> 1 & ahead >> 2) as u64);
+            short_runs += (starts & !is_long).count_ones();
+            starts &= if keeps_short { u64::MAX } else { is_long };
+            while starts != 0 {
+                let start = 64 * index + starts.trailing_zeros() as usize;
+                starts &= starts - 1;
+                let mut end = start + 1;
+                while let length @ 1.. = (self.repeats[end / 64] >> (end % 64)).trailing_ones() {
+                    end += length as usize;
+                }
+                self.unsorted.push(Span { y, start: start as i32, end: end as i32 });
+            }
+        }
+        short_runs
     }
 
     #[inline(always)]

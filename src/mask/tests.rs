@@ -56,7 +56,7 @@ proptest! {
         data in prop::collection::vec(any::<u8>(), 2500),
     ) {
         use PixelFormat::*;
-        for format in [Gray8, Gray16Le, Gray16Be, Rgb, Bgr, Rgba, Bgra, Argb, Abgr, Yuy2, Uyvy] {
+        for format in [Bool, Uint32, Int32, Gray8, Gray16Le, Gray16Be, Rgb, Bgr, Rgba, Bgra, Argb, Abgr, Yuy2, Uyvy] {
             let frame = Frame::new(&data, format, width, 3, 801).unwrap();
             let channels = [Channel::Auto, Channel::Red, Channel::Blue, Channel::Alpha];
             for reading in channels.into_iter().flat_map(|channel| Reading::new(format, channel, Some(threshold), invert)) {
@@ -89,6 +89,31 @@ proptest! {
                 pixels.sort_unstable();
                 prop_assert!(&pixels == expected && pieces.all()[index].mass as usize == pixels.len());
             }
+        }
+    }
+
+    #[test]
+    fn labelled_pieces_hold_each_pixel_under_its_value(
+        width in 1..200_u32,
+        stretches in prop::collection::vec((0..4_u8, prop_oneof![1..4_usize, 1..150_usize]), 1..60),
+    ) {
+        let values = stretches.iter().flat_map(|&(value, pixels)| vec![value; pixels]);
+        let values: Vec<u8> = values.cycle().take(5 * width as usize).collect();
+        let frame = Frame::gray8(&values, width, 5).unwrap();
+        let reading = Reading::new(frame.format, Channel::Auto, Some(0), false).unwrap().choosing(&[], &[3]);
+        for level in levels() {
+            let (mut mask, mut pieces) = (BitMask::new(width, 5), Pieces::default());
+            reading.pack(level, &frame, 0, mask.rows_mut(0..5));
+            pieces.stripes.push(Stripe::default());
+            Connector::default().connect(level, mask.rows_mut(0..5), 0..5, Some((&frame, &reading)), &mut pieces.stripes[0]);
+            pieces.stitch();
+            let mut drawn = vec![0; values.len()];
+            for (index, piece) in pieces.all().iter().enumerate() {
+                for run in pieces.runs(index).flatten() {
+                    drawn[run.y as usize * width as usize..][run.columns()].fill(piece.label as u8);
+                }
+            }
+            prop_assert_eq!(drawn, Vec::from_iter(values.iter().map(|value| value % 3)));
         }
     }
 

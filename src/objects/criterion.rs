@@ -7,7 +7,7 @@
 
 use crate::evidence::{Evidence, Source};
 use crate::mask::Piece;
-use crate::settings::{Objects, Settings};
+use crate::settings::Settings;
 use crate::tracks::Forecast;
 
 /// Where nothing else could explain a piece, it may cross a gap of this share of its object's size.
@@ -36,7 +36,7 @@ struct Prior {
     loyalty: f32,
 }
 
-/// With `objects=one` or `labels`.
+/// With `objects=one`, `labels` or `instances`.
 const ALONE: Prior = Prior {
     free_gap: 0.046,
     strays: 0.0,
@@ -45,7 +45,7 @@ const ALONE: Prior = Prior {
     unforeseen: 0.0,
     loyalty: 4.0,
 };
-/// With `objects=many`.
+/// With `objects=many` or `classes`.
 const AMONG_OTHERS: Prior = Prior {
     free_gap: 0.0,
     strays: 0.75,
@@ -75,10 +75,10 @@ pub struct Criterion<'a> {
 impl<'a> Criterion<'a> {
     /// `strays` is the number per frame that each object has lately had around it.
     pub fn new(evidence: &'a Evidence, settings: &Settings, strays: f32) -> Self {
-        let prior = match (settings.objects, evidence.source) {
-            (Objects::Many, Source::Network) => BELIEVED,
-            (Objects::Many, _) => AMONG_OTHERS,
-            _ => ALONE,
+        let prior = match (settings.objects.is_single(), evidence.source) {
+            (true, _) => ALONE,
+            (false, Source::Network) => BELIEVED,
+            (false, _) => AMONG_OTHERS,
         };
         let max_gap = settings.max_gap.map(|gap| gap as f32);
         let doubt = 1.0 + DOUBT_PER_STRAY * (prior.strays + strays);

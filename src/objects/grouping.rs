@@ -63,7 +63,7 @@ impl Grouping {
         criterion: &Criterion,
         forecasts: &Forecasts,
     ) -> Group {
-        let mut group = Group { members: vec![seed], seen: pieces.all()[seed] };
+        let mut group = Group { members: vec![seed], seen: pieces.all()[seed], origin: None };
         let forecast = forecasts.owner(group.seen.shape);
         let (mut next, mut searched_size) = (0, group.seen.shape.size());
         while let Some(&member) = group.members.get(next) {

@@ -1,23 +1,30 @@
 //! Decides which pieces of evidence are objects, and which belong together.
 
 mod criterion;
+mod divide;
 mod gap;
 mod grouping;
 mod strays;
 mod waist;
 
 use self::criterion::Criterion;
+pub use self::divide::divide;
 use self::grouping::Grouping;
 pub use self::strays::Strays;
 pub use self::waist::part_touching;
 use crate::evidence::{Evidence, Source};
 use crate::mask::Piece;
 use crate::record::MAX_OBJECTS;
-use crate::settings::{Model, Objects, Settings};
+use crate::settings::{Model, Settings};
 use crate::tracks::Forecasts;
 
 /// Only the heaviest pieces are looked at, which bounds the work on any frame.
 const MOST_PIECES: usize = MAX_OBJECTS * 3 / 2;
+
+/// A shape that is left out deserves a warning from this share of its object's mass on.
+const LARGE_SHARE: f32 = 0.1;
+/// No lighter shape deserves one.
+const LARGE_MASS: f32 = 100.0;
 
 /// The pieces of one object.
 #[derive(Clone, Debug)]
@@ -26,11 +33,25 @@ pub struct Group {
     pub members: Vec<usize>,
     /// All of them as one.
     pub seen: Piece,
+    /// The group that it was [`divide`]d from, if any.
+    pub origin: Option<usize>,
+}
+
+impl Group {
+    /// From 0 to 1: the belief in its pixels, less the chance that noise could make as many.
+    pub fn clarity(&self, evidence: &Evidence) -> f32 {
+        let mass = self.seen.mass as f32;
+        let runs = self.members.iter().flat_map(|&member| evidence.pieces.runs(member)).flatten();
+        let believed = evidence.beliefs().map_or(mass, |all| runs.map(|&run| all.sum(run)).sum());
+        (believed / (mass + evidence.least_mass)).min(1.0)
+    }
 }
 
 #[derive(Default)]
 pub struct Former {
     pub strays: Strays,
+    /// A value of the last frame that had a large shape besides its object.
+    pub split_value: Option<u32>,
     grouping: Grouping,
 }
 
@@ -42,7 +63,7 @@ impl Former {
         forecasts: &Forecasts,
         settings: &Settings,
     ) -> Vec<Group> {
-        let is_single = settings.objects != Objects::Many;
+        let is_single = settings.objects.is_single();
         let mut objects = if is_single && settings.model == Model::Exact {
             whole_labels(evidence)
         } else {
@@ -75,16 +96,21 @@ impl Former {
             worth >= price && group.seen.shape.bounds().area() >= least_area
         };
         let mut groups = self.grouping.run(&evidence.pieces, &criterion, forecasts);
-        if settings.objects == Objects::Many {
+        if !settings.objects.is_single() {
             groups.retain(|group| pays(worth(group), group));
             return groups;
         }
 
+        self.split_value = None;
         let mut ranked: Vec<_> = groups.into_iter().map(|group| (worth(&group), group)).collect();
         ranked.sort_by(|a, b| a.1.seen.label.cmp(&b.1.seen.label).then(b.0.total_cmp(&a.0)));
         let (mut objects, mut left_out) = (Vec::<Group>::new(), Vec::new());
         for (worth, group) in ranked {
-            let is_first = objects.last().is_none_or(|last| last.seen.label != group.seen.label);
+            let own = objects.last().filter(|last| last.seen.label == group.seen.label);
+            let (is_first, mass) = (own.is_none(), group.seen.mass as f32);
+            if own.is_some_and(|own| mass >= (LARGE_SHARE * own.seen.mass as f32).max(LARGE_MASS)) {
+                self.split_value = Some(group.seen.label);
+            }
             if is_first && pays(worth, &group) { &mut objects } else { &mut left_out }.push(group);
         }
         self.strays.note(&objects, &left_out, evidence, forecasts);
@@ -94,7 +120,7 @@ impl Former {
 
 /// The least that an object is worth.
 fn price(evidence: &Evidence, settings: &Settings) -> f32 {
-    let is_label = settings.objects == Objects::Labels && evidence.source == Source::Mask;
+    let is_label = settings.objects.tells_values_apart() && evidence.source == Source::Mask;
     evidence.least_mass.min(match settings.min_area {
         Some(area) => area as f32 / 2.0,
         // A label is meant, so it need only be told from the odd stray pixel.
@@ -111,7 +137,7 @@ fn whole_labels(evidence: &Evidence) -> Vec<Group> {
     let group = |members: &[usize]| {
         let mut whole = Piece::EMPTY;
         members.iter().for_each(|&member| whole.absorb(&pieces[member]));
-        Group { members: members.to_vec(), seen: whole }
+        Group { members: members.to_vec(), seen: whole, origin: None }
     };
     order.chunk_by(|&a, &b| pieces[a].label == pieces[b].label).map(group).collect()
 }

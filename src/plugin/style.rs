@@ -5,10 +5,11 @@ use gst::prelude::*;
 
 use super::typed;
 use crate::draw::Style;
+use crate::error::Error;
 
 const AUTO: f64 = -1.0;
 
-pub fn specs() -> [glib::ParamSpec; 3] {
+pub fn specs() -> [glib::ParamSpec; 4] {
     let default = Style::default();
     [
         glib::ParamSpecDouble::builder("line-width")
@@ -33,6 +34,12 @@ pub fn specs() -> [glib::ParamSpec; 3] {
             .default_value(default.show_ids)
             .mutable_playing()
             .build(),
+        glib::ParamSpecString::builder("class-names")
+            .nick("Class names")
+            .blurb("Names for the values of objects=classes, as 1=person,2=car")
+            .default_value("")
+            .mutable_playing()
+            .build(),
     ]
 }
 
@@ -41,15 +48,22 @@ pub fn get(style: &Style, name: &str) -> glib::Value {
         "line-width" => style.line_width.unwrap_or(AUTO).to_value(),
         "fill-opacity" => style.fill_opacity.to_value(),
         "show-ids" => style.show_ids.to_value(),
+        "class-names" => style.class_names.to_string().to_value(),
         _ => unreachable!("GObject has checked that `{name}` exists"),
     }
 }
 
-pub fn set(style: &mut Style, name: &str, value: &glib::Value) {
+pub fn set(style: &mut Style, name: &str, value: &glib::Value) -> Result<(), Error> {
     match name {
         "line-width" => style.line_width = Some(typed(value)).filter(|&width| width >= 0.0),
         "fill-opacity" => style.fill_opacity = typed(value),
         "show-ids" => style.show_ids = typed(value),
+        "class-names" => {
+            let names = typed::<Option<&str>>(value).unwrap_or_default().parse();
+            style.class_names =
+                names.map_err(|problem| Error::Setting { name: name.into(), problem })?;
+        }
         _ => unreachable!("GObject has checked that `{name}` exists"),
     }
+    Ok(())
 }

@@ -29,6 +29,7 @@ macro_rules! plain_field {
 
 plain_field!(bool, Flag, |_, _| Kind::Flag);
 plain_field!(Vec<[u32; 2]>, Points, |_, _| Kind::Points);
+plain_field!(Vec<u32>, List, |_, _| Kind::List);
 plain_field!(Vec<Region>, Regions, |_, _| Kind::Regions);
 plain_field!(f64, Real, |least, most| Kind::Real { least, most, auto: false });
 plain_field!(u32, Integer, |least, most| Kind::Integer {

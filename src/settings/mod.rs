@@ -21,6 +21,25 @@ choices! {
         Many = "many": "Each separate shape is an object",
         One = "one": "The mask shows one object, perhaps in pieces",
         Labels = "labels": "Each value of the mask is an object, and is its id",
+        Instances = "instances": "Each value is an object in that frame only; ids come from tracking",
+        Classes = "classes": "Each value is a class, and each separate shape of it an object",
+    }
+}
+
+impl Objects {
+    /// Whether pixels of different values belong to different objects.
+    pub(crate) fn tells_values_apart(self) -> bool {
+        matches!(self, Self::Labels | Self::Instances | Self::Classes)
+    }
+
+    /// Whether a value, or else the whole mask, has a single object.
+    pub(crate) fn is_single(self) -> bool {
+        matches!(self, Self::One | Self::Labels | Self::Instances)
+    }
+
+    /// Whether ids come from matching each frame's objects with the tracks.
+    pub(crate) fn is_matched(self) -> bool {
+        matches!(self, Self::Many | Self::Instances | Self::Classes)
     }
 }
 
@@ -65,7 +84,7 @@ settings! {
         warm_start: bool = true;
         /// Size of the worker pool (auto: all cores)
         threads: Option<u32> = None, 1..=256;
-        /// Values above this are set (auto: half of the range, or 0 for labels)
+        /// Values above this are set (auto: half of the range, or 0 for labels, instances and classes)
         threshold: Option<u32> = None, 0..=65_535;
         /// Take the values at or below the threshold as set, for dark objects on white
         invert: bool = false;
@@ -85,6 +104,12 @@ settings! {
         absorb_after: f64 = 60.0, 0.0..=3600.0;
         /// Regions in which nothing is an object: x,y,width,height or a polygon's x,y,x,y,x,y, parted by ;
         exclude: Vec<Region> = Vec::new();
+        /// The only mask values that count, as a list such as 1,2,5
+        values: Vec<u32> = Vec::new();
+        /// Mask values that are background, such as a void value of 255
+        ignore_values: Vec<u32> = Vec::new();
+        /// Floats above this are set (auto: `threshold`, or else 0 for logits and 0.5 for probabilities)
+        float_threshold: Option<f64> = None, -1e9..=1e9;
     }
     with
     /// The parameters of [`Solver::Full`].

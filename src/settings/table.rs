@@ -35,6 +35,8 @@ pub enum Kind {
     Points,
     /// [`Region`]s, parted by `;`.
     Regions,
+    /// Whole numbers, parted by commas.
+    List,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +49,7 @@ pub enum Value {
     Choice(usize),
     Points(Vec<[u32; 2]>),
     Regions(Vec<Region>),
+    List(Vec<u32>),
 }
 
 impl Setting {
@@ -83,6 +86,10 @@ impl Setting {
             Kind::Choice { choices, .. } => {
                 choices.iter().position(|&(name, _)| name == text).map(Value::Choice)
             }
+            Kind::List => {
+                let words = text.split(',').map(str::trim).filter(|word| !word.is_empty());
+                words.map(|word| word.parse().ok()).collect::<Option<_>>().map(Value::List)
+            }
             Kind::Points => parse_points(text).map(Value::Points),
             Kind::Regions => {
                 Some(Value::Regions(parts(text).map(str::parse).collect::<Result<_, _>>()?))
@@ -105,6 +112,9 @@ impl Setting {
             },
             Value::Regions(regions) => {
                 regions.iter().map(Region::to_string).collect::<Vec<_>>().join(";")
+            }
+            Value::List(numbers) => {
+                numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
             }
             Value::Points(points) => {
                 points.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(";")
@@ -136,6 +146,7 @@ impl Setting {
                 format!("one of {}", names.join(", "))
             }
             Kind::Regions => region::WRITTEN_AS.into(),
+            Kind::List => "whole numbers from 0, parted by commas".into(),
             Kind::Points => "pixels written as x,y;x,y".into(),
         };
         Error::Setting { name: self.name(), problem: format!("must be {wanted}, not \"{given}\"") }

@@ -106,7 +106,7 @@ impl Engine {
             )?;
         } else {
             evidence.read((frame, 1), size, &reading, settings, pool)?;
-            labels = (settings.objects == Objects::Labels).then_some((frame, &reading));
+            labels = settings.objects.tells_values_apart().then_some((frame, &reading));
             misread = self.misreading.check(frame, &reading, evidence, settings);
         }
 
@@ -116,8 +116,15 @@ impl Engine {
             Solver::Full => self.whole.solve(&evidence.mask, labels, tracker, settings)?,
         };
         if let Some(background) = background {
+            let fluttering: Vec<u64> = tracker
+                .tracks
+                .iter()
+                .filter(|track| track.flutters())
+                .map(|track| track.id)
+                .collect();
+            let shielded = objects.iter().filter(|object| !fluttering.contains(&object.id));
             background.learn(
-                objects.iter().map(|object| &object.polygon),
+                shielded.map(|object| &object.polygon),
                 settings.absorb_after,
                 pool,
             )?;
@@ -127,13 +134,23 @@ impl Engine {
 
         let overflow = has_overflowed.then_some(Warning::TooManyObjects);
         let fleeting = evidence.drops_clean_shapes().then_some(Warning::FleetingShapes);
-        [misread, overflow, fleeting]
+        let split = self.windowed.split_value().filter(|_| settings.objects == Objects::Labels);
+        [misread, overflow, fleeting, split.map(|value| Warning::SeparateShape { value })]
             .into_iter()
             .flatten()
             .for_each(|warning| self.warn_once(warning));
         self.iterations += iterations;
         self.frames += 1;
         Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
+    }
+
+    /// Whether the last mask had noise that only the network could remove.
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.evidence.beliefs().is_some()
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     /// The warnings that have come up since the last call.
@@ -188,12 +205,22 @@ impl Engine {
 /// How the mask is read: the frame itself, or the grey mask that the background makes of it.
 fn reading(frame: &Frame, settings: &Settings) -> Result<Reading, Error> {
     let Settings { threshold, invert, channel, .. } = *settings;
-    Ok(if settings.subtract_background {
-        Reading::new(PixelFormat::Gray8, Channel::Auto, threshold, invert)?
-    } else {
-        let threshold = threshold.or((settings.objects == Objects::Labels).then_some(0));
-        Reading::new(frame.format, channel, threshold, invert)?
-    })
+    if settings.subtract_background {
+        if !frame.format.is_pictorial() {
+            let problem = "needs pictures of 8 or 16 bits, and this frame is a mask".into();
+            return Err(Error::Setting { name: "subtract-background".into(), problem });
+        }
+        return Ok(Reading::new(PixelFormat::Gray8, Channel::Auto, threshold, invert)?);
+    }
+    let has_labels = settings.objects.tells_values_apart();
+    let reading =
+        Reading::new(frame.format, channel, threshold.or(has_labels.then_some(0)), invert)?
+            .choosing(&settings.values, &settings.ignore_values);
+    if frame.format != PixelFormat::Float32 {
+        return Ok(reading);
+    }
+    let given = settings.float_threshold.or(threshold.map(f64::from));
+    Ok(reading.of_floats(frame, given.or(has_labels.then_some(0.5))))
 }
 
 fn threads(settings: &Settings) -> usize {

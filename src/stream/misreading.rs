@@ -2,15 +2,15 @@
 
 use crate::error::Warning;
 use crate::evidence::Evidence;
-use crate::mask::{Channel, Frame, Reading};
+use crate::mask::{Channel, Frame, PixelFormat, Reading};
 use crate::settings::Settings;
 
 /// From this share of set pixels on, objects and background are probably swapped.
 const MOSTLY_SET: f32 = 0.67;
 /// Lossy video leaves this much ripple on a blank picture whose black is not 0.
-const RIPPLE: u16 = 8;
+const RIPPLE: u32 = 8;
 /// Background subtraction marks shadows with this value, and may see one before any object,
-const SHADOW: u16 = 127;
+const SHADOW: u32 = 127;
 /// so it draws no warning in this many frames.
 const SHADOW_PATIENCE: usize = 20;
 /// After the first frame, each one has every so many rows looked at.
@@ -32,11 +32,11 @@ impl Misreading {
         settings: &Settings,
     ) -> Option<Warning> {
         let share = evidence.noise.set_share;
-        if share >= MOSTLY_SET {
+        if share >= MOSTLY_SET && !settings.objects.tells_values_apart() {
             return Some(Warning::MostlySet { percent: (100.0 * share).round() as u8 });
         }
         self.is_settled = self.is_settled || share > 0.0 || evidence.mask.count() > 0;
-        if self.is_settled || settings.invert {
+        if self.is_settled || settings.invert || is_chosen(frame, settings) {
             return None;
         }
         let warning = self.look_for_content(frame, reading, settings);
@@ -58,7 +58,8 @@ impl Misreading {
         }
         let may_be_shadow = brightest == SHADOW && self.frames < SHADOW_PATIENCE;
         if brightest > darkest && !may_be_shadow && (darkest == 0 || brightest - darkest > RIPPLE) {
-            return Some(Warning::BelowThreshold { brightest, threshold: reading.threshold() });
+            let [brightest, threshold] = [brightest, reading.threshold()].map(|value| value as u16);
+            return Some(Warning::BelowThreshold { brightest, threshold });
         }
         let alpha = Reading::new(frame.format, Channel::Alpha, None, false).ok();
         let (lowest, highest) =
@@ -66,9 +67,9 @@ impl Misreading {
         (highest > lowest).then_some(Warning::MaskInAlpha)
     }
 
-    fn range(&self, frame: &Frame, reading: &Reading) -> (u16, u16) {
+    fn range(&self, frame: &Frame, reading: &Reading) -> (u32, u32) {
         let step = if self.frames == 0 { 1 } else { ROW_STEP };
-        let (mut lowest, mut highest) = (u16::MAX, 0);
+        let (mut lowest, mut highest) = (u32::MAX, 0);
         for y in (self.frames % step..frame.height as usize).step_by(step) {
             for x in 0..frame.width as usize {
                 let value = reading.value(frame, x, y);
@@ -77,4 +78,9 @@ impl Misreading {
         }
         (lowest, highest)
     }
+}
+
+/// Whether something other than `threshold` says which pixels are set.
+fn is_chosen(frame: &Frame, settings: &Settings) -> bool {
+    frame.format == PixelFormat::Float32 || !settings.values.is_empty()
 }

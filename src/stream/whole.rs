@@ -13,7 +13,7 @@ use crate::geometry::{Octagon, Polygon};
 use crate::mask::Piece;
 use crate::mask::{BitMask, Frame, Reading};
 use crate::record::{MAX_OBJECTS, Object};
-use crate::settings::{Objects, Settings};
+use crate::settings::Settings;
 
 /// Each label is a solve of the whole frame, and holds several frames' worth of memory.
 const MOST_LABELS: usize = 64;
@@ -21,7 +21,7 @@ const MOST_LABELS: usize = 64;
 #[derive(Default)]
 pub struct WholeFrames {
     /// By label, or under 0 without labels.
-    solvers: BTreeMap<u16, FullSolver>,
+    solvers: BTreeMap<u32, FullSolver>,
 }
 
 impl WholeFrames {
@@ -42,7 +42,7 @@ impl WholeFrames {
             let (mut hulls, spent) =
                 self.solvers.entry(label).or_default().solve(mask, settings)?;
             iterations += u64::from(spent);
-            if settings.objects != Objects::Many {
+            if settings.objects.is_single() {
                 hulls = Vec::from_iter(Polygon::around(
                     hulls.iter().flat_map(Polygon::vertices).copied(),
                 ));
@@ -55,17 +55,17 @@ impl WholeFrames {
         found.sort_by_key(|(seen, _)| Reverse(seen.mass));
         let has_overflowed = found.len() > MAX_OBJECTS;
         let (sightings, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
-        let places = tracker.assign(&sightings, settings);
-        let seen: Vec<_> = places.into_iter().zip(sightings).collect();
-        tracker.update(&seen, settings.objects);
+        let claims = tracker.assign(&sightings, settings);
+        let seen: Vec<_> = claims.iter().map(|claim| claim.host).zip(sightings).collect();
+        tracker.update(&claims, &seen);
 
         let mut objects = Vec::new();
-        let mut left_out: BTreeMap<u16, u64> =
+        let mut left_out: BTreeMap<u32, u64> =
             masks.iter().map(|(&label, mask)| (label, mask.count())).collect();
         for (&(place, Piece { label, .. }), hull) in seen.iter().zip(hulls) {
-            let (track, inliers) = (&tracker.tracks[place], masks[&label].count_within(&hull));
+            let inliers = masks[&label].count_within(&hull);
             left_out.entry(label).and_modify(|count| *count = count.saturating_sub(inliers));
-            objects.push(Object { inliers, age: track.age, ..Object::new(track.id, hull) });
+            objects.push(Object { inliers, ..tracker.report(place, hull, 1.0, settings) });
         }
         // The objects of one solve share its outliers.
         for (object, (_, seen)) in objects.iter_mut().zip(seen) {
@@ -89,7 +89,7 @@ fn split_by_label(
     mask: &BitMask,
     frame: &Frame,
     reading: &Reading,
-) -> Result<BTreeMap<u16, BitMask>, Error> {
+) -> Result<BTreeMap<u32, BitMask>, Error> {
     let mut masks = BTreeMap::new();
     for (x, y) in mask.runs().flat_map(|run| run.columns().map(move |x| (x, run.y as usize))) {
         let own = masks.entry(reading.value(frame, x, y));

@@ -4,11 +4,12 @@ use crate::error::Error;
 use crate::evidence::{Evidence, Labels, Source};
 use crate::fit::{Context, Fitted, Fitter, Memory, Start};
 use crate::geometry::RectIndex;
-use crate::objects::{Former, Group, part_touching};
+use crate::mask::Pieces;
+use crate::objects::{Former, Group, divide, part_touching};
 use crate::pool::Pool;
 use crate::record::{MAX_OBJECTS, Object};
 use crate::settings::{Model, Objects, Settings};
-use crate::tracks::Tracker;
+use crate::tracks::{Claim, Tracker};
 
 /// The model runs on every object of a frame with up to this many. So that no frame stalls a
 /// stream, each further object takes the model from one of the smallest, which then gets the hull
@@ -64,26 +65,30 @@ impl WindowedSolver {
         groups.truncate(MAX_OBJECTS);
 
         let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
-        let places = tracker.assign(&sightings, settings);
+        let claims = tracker.assign(&sightings, settings);
+        let (groups, places) = share_out(groups, &claims, &mut evidence.pieces);
         let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 
-        let (mut objects, mut iterations, mut seen) = (Vec::new(), 0, Vec::new());
-        for Job { group, fitted, .. } in jobs {
-            let Some(fitted) = fitted else { continue };
-            let (track, (inliers, outliers)) = (&mut tracker.tracks[places[group]], fitted.counts);
-            track.state = fitted.memory;
+        let fits = jobs.into_iter().filter_map(|job| Some((places[job.group], job.fitted?)));
+        let fits: Vec<(usize, Fitted)> = fits.collect();
+        let seen: Vec<_> = fits.iter().map(|(place, fitted)| (*place, fitted.seen)).collect();
+        tracker.update(&claims, &seen);
+
+        let (mut objects, mut iterations) = (Vec::new(), 0);
+        for (place, fitted) in fits {
+            tracker.tracks[place].state = fitted.memory;
             iterations += u64::from(fitted.iterations);
-            seen.push((places[group], fitted.seen));
-            objects.push(Object {
-                inliers,
-                outliers,
-                age: track.age,
-                ..Object::new(track.id, fitted.polygon)
-            });
+            let (inliers, outliers) = fitted.counts;
+            let object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
+            objects.push(Object { inliers, outliers, ..object });
         }
-        tracker.update(&seen, settings.objects);
         Ok(Solved { objects, iterations, has_overflowed })
+    }
+
+    /// A value of the last frame that had a large shape besides its object.
+    pub fn split_value(&self) -> Option<u32> {
+        self.former.split_value
     }
 
     fn fit_all(
@@ -112,6 +117,25 @@ impl WindowedSolver {
             job.fitted = job.start.take().and_then(|start| fitter.run(&context, job.group, start));
         })
     }
+}
+
+/// The groups, with those divided that several objects share, and each one's place in the tracks.
+fn share_out(
+    groups: Vec<Group>,
+    claims: &[Claim],
+    pieces: &mut Pieces,
+) -> (Vec<Group>, Vec<usize>) {
+    let mut all = Vec::with_capacity(groups.len());
+    for (origin, (group, claim)) in groups.into_iter().zip(claims).enumerate() {
+        let (places, shapes): (Vec<_>, Vec<_>) = claim.sharers().unzip();
+        if places.len() < 2 {
+            all.push((group, claim.host));
+            continue;
+        }
+        let parts = divide(pieces, (origin, &group), &shapes).into_iter();
+        all.extend(parts.map(|(sharer, part)| (part, places[sharer])));
+    }
+    all.into_iter().take(MAX_OBJECTS).unzip()
 }
 
 /// Whether a waist in a piece means that two objects touch. In a ragged mask, it does not.

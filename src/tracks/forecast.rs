@@ -9,7 +9,8 @@ pub struct Forecast {
     pub shape: Octagon,
     /// The object's mass when nothing hides it.
     pub whole_mass: f32,
-    pub label: u16,
+    /// The value that it will have, if that is known.
+    pub label: Option<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -36,7 +37,9 @@ impl Forecasts {
 
     /// How well a sighting was foreseen, from 0 to 1.
     pub fn likeness(&self, seen: &Piece) -> f32 {
-        let own = self.near(seen.shape).filter(|forecast| forecast.label == seen.label);
+        let own = self
+            .near(seen.shape)
+            .filter(|forecast| forecast.label.is_none_or(|label| label == seen.label));
         own.map(|forecast| forecast.shape.likeness(seen.shape)).fold(0.0, f32::max)
     }
 

@@ -1,44 +1,52 @@
-//! Pairs a frame's sightings with tracks.
+//! Pairs a frame's sightings with tracks. Distances are in sizes of the object.
 
 use super::Track;
-use crate::geometry::{Octagon, Rect, RectIndex};
+use crate::geometry::{Octagon, RectIndex};
 use crate::mask::Piece;
 
-/// Any sighting may differ from a track's forecast by this many of its sizes.
-const NEAR: f32 = 0.6;
-/// An object that is fast or darts may differ by this many, if its mass is alike.
+/// Any sighting may be this far from a track's forecast.
+const NEAR: f32 = 1.1;
+/// An object that is fast or darts may be this far, if its mass is alike.
 const FAR: f32 = 2.5;
 /// Masses are alike within this factor.
 const ALIKE: f32 = 1.5;
-/// The cost, in sizes, of an object's stopping dead, and of a track's being new or lost.
+/// What it costs for an object to stop dead, or for a track to be new.
 const SURPRISE: f32 = 0.2;
+/// What each frame costs for which a track has been lost.
+const STALENESS: f32 = 0.02;
 /// Bounds the work where thousands of boxes overlap.
 const MOST_RIVALS: usize = 32;
 
 /// Each sighting's track. The best pairs are fixed first: an optimal assignment would give up one
-/// sure pair for two poor ones.
+/// sure pair for two poor ones. `index` has the sightings.
 pub fn assign<State>(
     sightings: &[Piece],
     tracks: &[Track<State>],
-    frame: Rect,
-    index: &mut RectIndex,
+    index: &RectIndex,
+    has_classes: bool,
 ) -> Vec<Option<usize>> {
-    index.reset(frame);
-    for (number, seen) in sightings.iter().enumerate() {
-        index.insert(number, seen.shape.bounds());
-    }
     let (mut assigned, mut taken) = (vec![None; sightings.len()], vec![false; tracks.len()]);
     // Only what is left over after the near pairs is looked for further off.
     for reach in [NEAR, FAR] {
         let mut pairs = Vec::new();
         for (number, track) in tracks.iter().enumerate().filter(|&(number, _)| !taken[number]) {
-            let area = track.carried(track.hull).union(track.hull).bounds();
+            let area = track.expected().union(track.shape).bounds();
+            // A track that another object covers has not darted off.
+            let may_dart =
+                track.missed == 1 && index.near(area).all(|seen| assigned[seen].is_none());
+            // A sideways move of one size is a difference of 0.6, and two boxes meet at that.
             let near =
-                index.near(area.grown((2.0 * (reach - NEAR) * track.shape.size()) as i32 + 2));
-            let open = near.filter(|&seen| assigned[seen].is_none()).take(MOST_RIVALS);
-            pairs.extend(
-                open.filter_map(|seen| Some((cost(&sightings[seen], track, reach)?, seen, number))),
-            );
+                index.near(area.grown(((reach / 0.6 - 1.0) * track.shape.size()) as i32 + 2));
+            for seen in near.filter(|&seen| assigned[seen].is_none()).take(MOST_RIVALS) {
+                let (sighting, distance) = (&sightings[seen], distance(&sightings[seen], track));
+                let ratio = sighting.mass as f32 / track.mass;
+                let is_alike = may_dart && ratio.max(ratio.recip()) <= ALIKE;
+                if distance <= if is_alike { reach } else { NEAR } {
+                    // Networks do mistake one class for another.
+                    let mistake = NEAR * f32::from(has_classes && sighting.label != track.label);
+                    pairs.push((distance + doubt(track) + mistake, seen, number));
+                }
+            }
         }
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, seen, track) in pairs {
@@ -50,13 +58,13 @@ pub fn assign<State>(
     assigned
 }
 
-/// How far a sighting is from what a track expects, in the object's sizes, if that is within reach.
-fn cost<State>(seen: &Piece, track: &Track<State>, reach: f32) -> Option<f32> {
+/// How far a sighting is from where a track should be if it went on, or else if it stopped.
+fn distance<State>(seen: &Piece, track: &Track<State>) -> f32 {
     let from = |shape: Octagon| shape.difference(seen.shape) / shape.size().max(seen.shape.size());
-    let expected = from(track.carried(track.shape)).min(from(track.carried(track.hull)));
-    let cost = expected.min(from(track.shape) + SURPRISE);
-    let ratio = seen.mass as f32 / track.mass;
-    let is_alike = !track.is_lost() && ratio.max(ratio.recip()) <= ALIKE;
-    let doubt = SURPRISE * (f32::from(track.is_lost()) / 2.0 + 1.0 / track.sightings.max(1) as f32);
-    (cost <= if is_alike { reach } else { NEAR }).then_some(cost + doubt)
+    from(track.expected()).min(from(track.shape) + SURPRISE)
+}
+
+fn doubt<State>(track: &Track<State>) -> f32 {
+    let lost = (track.missed - track.merged - 1) as f32;
+    (STALENESS * lost).min(NEAR) + SURPRISE / track.sightings.max(1) as f32
 }

@@ -1,27 +1,29 @@
 //! Follows objects from frame to frame, in three steps: predict, match and update.
 //!
-//! Tracks never decide what is an object. They only tell the earlier stages what they expect.
+//! Tracks never make an object of nothing. They tell the earlier stages what they expect, and how to
+//! divide a shape in which they overlap.
 
+mod camera;
 mod clock;
 mod forecast;
 mod matching;
 mod merging;
+mod motion;
 mod track;
 
 use self::clock::Clock;
 pub use self::forecast::{Forecast, Forecasts};
+pub use self::merging::Claim;
 pub use self::track::Track;
-use crate::geometry::{Octagon, Rect, RectIndex};
+use crate::geometry::{Polygon, Rect, RectIndex};
 use crate::mask::Piece;
-use crate::record::MAX_OBJECTS;
+use crate::record::{MAX_OBJECTS, Object, rounded};
 use crate::settings::{Objects, Settings};
 
 /// A merged object outlasts a lost one by this factor, as it is known to be there.
-const MERGED_PATIENCE: u32 = 4;
-/// An object has merged into a hull if this share of it is expected there.
-const MERGED_SHARE: f32 = 0.6;
-/// A guest with less than this share of its host's mass hardly changes the host's shape.
-const TELLING_SHARE: f32 = 0.25;
+pub const MERGED_PATIENCE: u32 = 4;
+/// An object is alone if no other is within this share of its size.
+const ROOM: f32 = 0.4;
 
 /// The tracks of one stream. Each owns a `State` that it knows nothing about.
 #[derive(Debug)]
@@ -64,79 +66,76 @@ impl<State> Tracker<State> {
         self.tracks.iter_mut().for_each(|track| track.advance(intervals));
         self.frame = frame;
         let just_seen = self.tracks.iter().filter(|track| track.missed == 1);
-        self.forecasts.replace(frame, just_seen.map(Track::forecast));
+        let keeps_labels = settings.objects != Objects::Instances;
+        self.forecasts.replace(frame, just_seen.map(|track| track.forecast(keeps_labels)));
     }
 
-    /// The place in `tracks` of each sighting's track, which may be new.
-    pub fn assign(&mut self, sightings: &[Piece], settings: &Settings) -> Vec<usize> {
+    /// Matches each sighting with the tracks that it shows. One that shows none starts a track.
+    pub fn assign(&mut self, sightings: &[Piece], settings: &Settings) -> Vec<Claim> {
         let objects = settings.objects;
-        let known = match objects {
-            Objects::Many => matching::assign(sightings, &self.tracks, self.frame, &mut self.index),
-            Objects::One | Objects::Labels => {
-                self.tracks.sort_by_key(|track| track.label);
-                let find = |seen: &Piece| {
-                    self.tracks.binary_search_by_key(&seen.label, |track| track.label).ok()
-                };
-                sightings.iter().map(find).collect()
+        let mut guests = vec![Vec::new(); sightings.len()];
+        let mut hosts: Vec<Option<usize>>;
+        if objects.is_matched() {
+            self.index.reset(self.frame);
+            for (number, seen) in sightings.iter().enumerate() {
+                self.index.insert(number, seen.shape.bounds());
             }
-        };
-        let mut start = |seen: &Piece| {
-            self.last_id += u64::from(objects == Objects::Many);
-            let id = match objects {
-                Objects::Many => self.last_id,
-                Objects::One => 1,
-                // A subtracted mask has this one value.
-                Objects::Labels if settings.subtract_background => 255,
-                Objects::Labels => seen.label.into(),
+            let has_classes = objects == Objects::Classes;
+            if let Some(shift) = camera::jolt(sightings, &self.tracks, &self.index) {
+                self.tracks.iter_mut().for_each(|track| track.jolt(shift));
+            }
+            hosts = matching::assign(sightings, &self.tracks, &self.index, has_classes);
+            if objects != Objects::Instances {
+                guests = merging::find_guests(sightings, &self.tracks, &self.index, &mut hosts);
+            }
+        } else {
+            self.tracks.sort_by_key(|track| track.label);
+            let find = |seen: &Piece| {
+                self.tracks.binary_search_by_key(&seen.label, |track| track.label).ok()
             };
-            self.tracks.push(Track::new(id, seen));
-            self.tracks.len() - 1
-        };
-        known
-            .into_iter()
-            .zip(sightings)
-            .map(|(known, seen)| known.unwrap_or_else(|| start(seen)))
-            .collect()
+            hosts = sightings.iter().map(find).collect();
+        }
+        let mut claims = Vec::with_capacity(sightings.len());
+        for (number, (seen, guests)) in sightings.iter().zip(guests).enumerate() {
+            let host = hosts[number].unwrap_or_else(|| self.start(seen, settings));
+            let around = seen.shape.bounds().grown((ROOM * seen.shape.size()) as i32);
+            let is_alone =
+                objects.is_matched() && self.index.near(around).all(|other| other == number);
+            claims.push(Claim::new(&self.tracks, seen, host, guests, is_alone));
+        }
+        claims
     }
 
-    /// Takes in what was seen of the tracks at these places.
-    pub fn update(&mut self, sightings: &[(usize, Piece)], objects: Objects) {
-        // An object that has just vanished where a hull is has merged into it.
-        let mut may_merge: Vec<bool> = self
-            .tracks
-            .iter()
-            .map(|track| objects == Objects::Many && !track.is_lost() && track.sightings > 2)
-            .collect();
-        sightings.iter().for_each(|&(place, _)| may_merge[place] = false);
-        self.index.reset(self.frame);
-        for (place, track) in self.tracks.iter().enumerate().filter(|&(place, _)| may_merge[place])
-        {
-            self.index.insert(place, track.carried(track.shape).bounds());
-        }
-        for (host, seen) in sightings {
-            let expected = |place: usize| self.tracks[place].carried(self.tracks[place].shape);
-            let is_within = |&place: &usize| {
-                expected(place).share_within(seen.shape) >= MERGED_SHARE
-                    && std::mem::take(&mut may_merge[place])
-            };
-            let guests: Vec<usize> =
-                self.index.near(seen.shape.bounds()).filter(is_within).collect();
-            if guests.is_empty() {
-                self.tracks[*host].see(seen, None);
-                continue;
-            }
-            let mut shapes: Vec<Octagon> =
-                guests.iter().chain([host]).map(|&place| expected(place)).collect();
-            merging::arrange(&mut shapes, seen.shape.bounds());
-            let is_telling = guests
-                .iter()
-                .any(|&guest| self.tracks[guest].mass >= TELLING_SHARE * self.tracks[*host].mass);
-            self.tracks[*host].see(seen, shapes.pop().filter(|_| is_telling));
-            for (guest, shape) in guests.into_iter().zip(shapes) {
-                let guest = &mut self.tracks[guest];
-                guest.move_to(shape);
-                (guest.merged, guest.state) = (guest.missed, None);
-            }
+    /// Takes in the frame's `claims`, and the hull that was `seen` of the track at each place.
+    pub fn update(&mut self, claims: &[Claim], seen: &[(usize, Piece)]) {
+        let mut hulls = vec![None; self.tracks.len()];
+        seen.iter().for_each(|(place, seen)| hulls[*place] = Some(seen));
+        for claim in claims {
+            claim.settle(&mut self.tracks, &hulls);
         }
     }
+
+    /// The track at `place` as an object, whose evidence has this `clarity`.
+    pub fn report(&self, place: usize, hull: Polygon, clarity: f32, settings: &Settings) -> Object {
+        let track = &self.tracks[place];
+        let class = (settings.objects == Objects::Classes).then(|| value(track.label, settings));
+        let confidence = rounded(f64::from(clarity * track.steadiness));
+        Object { age: track.age, confidence, class, ..Object::new(track.id, hull) }
+    }
+
+    fn start(&mut self, seen: &Piece, settings: &Settings) -> usize {
+        self.last_id += u64::from(settings.objects.is_matched());
+        let id = match settings.objects {
+            Objects::One => 1,
+            Objects::Labels => value(seen.label, settings).into(),
+            _ => self.last_id,
+        };
+        self.tracks.push(Track::new(id, seen));
+        self.tracks.len() - 1
+    }
+}
+
+/// A subtracted mask is read without labels, and has a single value.
+fn value(label: u32, settings: &Settings) -> u32 {
+    if settings.subtract_background { 255 } else { label }
 }

@@ -1,13 +1,20 @@
-//! One object's place, motion and size over time.
+//! One object's place, size and past.
 
 use super::Forecast;
+use super::motion::Motion;
 use crate::geometry::{Octagon, Rect};
 use crate::mask::Piece;
 
-/// The share of the way that the velocity moves towards each new measurement.
-const VELOCITY_GAIN: f32 = 0.35;
 /// The share of an object's missing mass that is given up in each frame.
 const MASS_GAIN: f32 = 0.07;
+/// The share of the way that steadiness moves towards each forecast's success.
+const STEADINESS_GAIN: f32 = 0.25;
+/// The share of the way that motion and shape follow a sighting that is partly a guess.
+const GUESS_GAIN: f32 = 0.17;
+/// An object has this many frames to show that it goes somewhere or keeps still.
+const GRACE: u32 = 10;
+/// An object keeps still from this steadiness on.
+const CALM: f32 = 0.85;
 
 #[derive(Debug)]
 pub struct Track<State> {
@@ -16,22 +23,34 @@ pub struct Track<State> {
     pub age: u64,
     /// What a later stage keeps with the object.
     pub state: Option<State>,
-    pub(super) label: u16,
+    pub(super) label: u32,
+    pub(super) sightings: u32,
     /// Frames since it had a hull.
     pub(super) missed: u32,
     /// Of those, the frames that it spent in another object's hull.
     pub(super) merged: u32,
+    pub(super) company: Company,
     /// Its own shape where it was last known to be.
     pub(super) shape: Octagon,
-    /// The hull that it last had, which is larger if others were merged into it.
-    pub(super) hull: Octagon,
     pub(super) mass: f32,
+    /// From 0 to 1: how well it has lately matched its forecasts.
+    pub(super) steadiness: f32,
+    /// The hull that it last had, which is larger if others were merged into it.
+    hull: Octagon,
     whole_mass: f32,
-    pub(super) sightings: u32,
-    /// In pixels per frame.
-    velocity: [f32; 2],
-    /// Frames since `shape`, counting dropped ones.
-    elapsed: f32,
+    motion: Motion,
+    /// Its first shape, until it has been a whole size away from that.
+    home: Option<Octagon>,
+}
+
+/// Counts of the frames that a track has spent with and without others.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Company {
+    pub alone: u32,
+    /// In a row, up to now.
+    pub overlapping: u32,
+    /// Those of the overlapping ones in which one object could have been all that there was.
+    pub eclipsed: u32,
 }
 
 impl<State> Track<State> {
@@ -41,80 +60,83 @@ impl<State> Track<State> {
             age: 0,
             state: None,
             label: seen.label,
+            sightings: 0,
             missed: 0,
             merged: 0,
+            company: Company::default(),
             shape: seen.shape,
-            hull: seen.shape,
             mass: seen.mass as f32,
+            steadiness: 0.5,
+            hull: seen.shape,
             whole_mass: seen.mass as f32,
-            sightings: 0,
-            velocity: [0.0; 2],
-            elapsed: 0.0,
+            motion: Motion::default(),
+            home: Some(seen.shape),
         }
     }
 
-    /// Moves on to the next frame, which comes `intervals` after the last.
-    pub(super) fn advance(&mut self, intervals: u32) {
-        self.elapsed += intervals as f32;
-        self.missed += 1;
-        self.age += 1;
-    }
-
-    /// Whether it was nowhere to be seen in the last frame.
-    pub(super) fn is_lost(&self) -> bool {
-        self.missed - self.merged > 1
-    }
-
-    /// Where one of its shapes should be by now.
-    pub(super) fn carried(&self, shape: Octagon) -> Octagon {
-        shape.moved(self.drift().map(|drift| drift.round() as i32))
-    }
-
-    pub(super) fn forecast(&self) -> Forecast {
-        Forecast { shape: self.carried(self.hull), whole_mass: self.whole_mass, label: self.label }
+    /// Whether it neither goes anywhere nor keeps still, like a branch in the wind.
+    pub fn flutters(&self) -> bool {
+        self.sightings > GRACE && self.home.is_some() && self.steadiness < CALM
     }
 
     /// How far its hull has moved, if it is now in `bounds`.
     pub fn shift_to(&self, bounds: Rect) -> [f32; 2] {
-        self.shift_between(self.hull.bounds(), bounds)
+        self.motion.shift_between(self.hull.bounds(), bounds)
     }
 
-    /// Takes on the hull that was seen. `own` is where it is within that, if the hull is shared.
-    pub(super) fn see(&mut self, seen: &Piece, own: Option<Octagon>) {
-        self.move_to(own.unwrap_or(seen.shape));
+    /// Moves on to the next frame, which comes `intervals` after the last.
+    pub(super) fn advance(&mut self, intervals: u32) {
+        self.motion.advance(intervals);
+        self.missed += 1;
+        self.age += 1;
+    }
+
+    /// Moves with the camera.
+    pub(super) fn jolt(&mut self, shift: [i32; 2]) {
+        (self.shape, self.hull) = (self.shape.moved(shift), self.hull.moved(shift));
+    }
+
+    /// Where it should be by now.
+    pub(super) fn expected(&self) -> Octagon {
+        self.motion.carry(self.shape)
+    }
+
+    pub(super) fn forecast(&self, keeps_label: bool) -> Forecast {
+        let (shape, label) = (self.motion.carry(self.hull), keeps_label.then_some(self.label));
+        Forecast { shape, whole_mass: self.whole_mass, label }
+    }
+
+    /// Takes on a hull that is all its own.
+    pub(super) fn see(&mut self, seen: &Piece) {
+        if self.sightings > 0 {
+            let success = self.expected().likeness(seen.shape) / self.missed as f32;
+            self.steadiness += STEADINESS_GAIN * (success - self.steadiness);
+            self.motion.measure(self.shape.bounds(), seen.shape.bounds(), self.sightings == 1);
+        }
+        self.home = self.home.filter(|home| home.distance(seen.shape) < seen.shape.size());
+        self.mass = seen.mass as f32;
+        self.take(seen, seen.shape);
+    }
+
+    /// Takes on a hull that it shares with others, or its part of one that `is_divided`. It is
+    /// thought to be at `own`.
+    pub(super) fn share(&mut self, seen: &Piece, own: Octagon, is_divided: bool) {
+        self.motion.steer(self.shape.bounds(), own.bounds(), GUESS_GAIN);
+        self.take(seen, if is_divided { own.towards(seen.shape, GUESS_GAIN) } else { own });
+    }
+
+    /// Goes on at `own`, within another object's hull.
+    pub(super) fn hide(&mut self, own: Octagon) {
+        self.motion.steer(self.shape.bounds(), own.bounds(), GUESS_GAIN);
+        (self.shape, self.hull, self.state) = (own, own, None);
+        self.merged += 1;
+    }
+
+    fn take(&mut self, seen: &Piece, own: Octagon) {
         let mass = seen.mass as f32;
         self.whole_mass = mass.max(self.whole_mass + MASS_GAIN * (mass - self.whole_mass));
-        self.mass = if own.is_some() { self.mass } else { mass };
-        (self.hull, self.missed, self.merged) = (seen.shape, 0, 0);
+        (self.shape, self.hull, self.label) = (own, seen.shape, seen.label);
+        (self.missed, self.merged) = (0, 0);
         self.sightings = self.sightings.saturating_add(1);
-    }
-
-    pub(super) fn move_to(&mut self, shape: Octagon) {
-        if self.elapsed > 0.0 {
-            let shift = self.shift_between(self.shape.bounds(), shape.bounds());
-            let gain = if self.sightings > 1 { VELOCITY_GAIN } else { 1.0 };
-            for (velocity, shift) in self.velocity.iter_mut().zip(shift) {
-                *velocity += gain * (shift / self.elapsed - *velocity);
-            }
-        }
-        (self.shape, self.hull, self.elapsed) = (shape, shape, 0.0);
-    }
-
-    /// One side of a shape jumps when a part is hidden or a blob touches it. So the shift is the
-    /// expected one, held between those of the two sides.
-    fn shift_between(&self, from: Rect, to: Rect) -> [f32; 2] {
-        let sides = [
-            [to.left - from.left, to.right - from.right],
-            [to.top - from.top, to.bottom - from.bottom],
-        ];
-        [0, 1].map(|axis| {
-            let [a, b] = sides[axis].map(|shift| shift as f32);
-            self.drift()[axis].clamp(a.min(b), a.max(b))
-        })
-    }
-
-    fn drift(&self) -> [f32; 2] {
-        // Far outside any frame, yet far from overflowing a coordinate.
-        self.velocity.map(|velocity| (velocity * self.elapsed).clamp(-1e6, 1e6))
     }
 }

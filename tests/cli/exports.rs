@@ -73,3 +73,45 @@ fn pictures_show_the_hull_and_the_level_set() {
     let (inside, outside) = (phi[(65, 45)], phi[(15, 55)]);
     assert!(inside[0] > inside[2] && outside[2] > outside[0], "{inside:?} {outside:?}");
 }
+
+#[test]
+fn classes_reach_each_export_by_name() {
+    let (scratch, names) = (Scratch::new(), "2=traffic light,5=dog,9=unseen");
+    let shapes = |t| [([5 + t, 5, 30, 30], 5), ([35 + t, 5, 20, 30], 2), ([110, 70, 30, 30], 5)];
+    scratch.frames("clip", (0..4).map(|t| blocks(&shapes(t))));
+    let flags = ["clip", "--objects", "classes", "--class-names", names];
+    scratch.annotate_with(flags.into_iter().chain(OUTPUTS.split(' '))).cleanly();
+    check_with_readers(&scratch, names);
+
+    scratch.annotate("clip --objects classes --yolo plain").cleanly();
+    assert!(scratch.read("plain/data.yaml").contains("nc: 6\nnames: [\"class_0\", "));
+    assert!(scratch.read("plain/labels/0.txt").starts_with("5 "));
+    scratch
+        .annotate("clip --objects classes --class-names 5=dog --yolo part")
+        .fails(1, "class 2 has no name");
+    scratch.annotate("clip --class-names 5=dog").fails(2, "--objects classes");
+}
+
+#[test]
+fn looking_ahead_keeps_each_picture_with_its_hulls() {
+    let scratch = Scratch::new();
+    let mask = |t| blocks(&[(moving_block(t), if t == 9 { 0 } else { 255 })]);
+    scratch.frames("clip", (0..20).map(mask));
+    let run =
+        scratch.annotate("clip --look-ahead 8 --jsonl - --frame-pngs frames --coco coco.json");
+    run.cleanly().shows_the_block(0, 20, 0, "a gap");
+    assert_eq!(scratch.read("coco.json").matches("\"filled\":true").count(), 1);
+    for t in 0..20 {
+        assert!(
+            image::open(scratch.path(format!("frames/{t}.png"))).unwrap().into_luma8() == mask(t)
+        );
+    }
+    scratch.annotate("clip --look-ahead 8 --stills").fails(2, "--stills");
+    scratch.annotate("clip --look-ahead 5000").fails(2, "--look-ahead must be from 0 to 1000");
+}
+
+#[test]
+fn hota_and_idf1_agree_with_trackeval() {
+    let report = Scratch::new().python("compare_scores.py", &[PROGRAM]);
+    assert_eq!(report.matches("agrees").count(), 8, "{report}");
+}

@@ -2,6 +2,7 @@
 
 mod camera;
 mod canvas;
+mod hindsight;
 mod limits;
 mod noise;
 mod objects;
@@ -9,3 +10,4 @@ mod reading;
 mod settings;
 mod shapes;
 mod tracks;
+mod values;

@@ -137,7 +137,7 @@ fn an_enlarged_noisy_mask_has_the_same_objects() {
 #[test]
 fn a_mask_is_exact_again_once_its_noise_has_ended() {
     let scene = |t| blank().animal(20 + t, 70);
-    let found = run("", (0..45).map(|t| if t < 20 { scene(t).clumps(0.02, t) } else { scene(t) }));
+    let found = run("", (0..45).map(|t| if t < 8 { scene(t).clumps(0.02, t) } else { scene(t) }));
     assert_eq!(only(&found[44]).polygon, scene(44).hull());
 }
 

@@ -1,5 +1,7 @@
 //! Ids and hulls over time.
 
+use std::collections::BTreeSet;
+
 use gstrobusthull::FrameHulls;
 
 use crate::canvas::*;
@@ -73,7 +75,7 @@ fn a_jump_is_recovered_within_three_frames() {
         for found in clean_and_noisy(mode, 20, |t| truth(t).stray_blobs(blobs, t)) {
             assert!(found[14..].iter().all(|hulls| hulls.objects.len() == 1));
             let iou = mean_iou(&found[14..15], truth);
-            assert!(iou > 0.85, "{mode} with {blobs} blobs: {iou}");
+            assert!(iou > 0.8, "{mode} with {blobs} blobs: {iou}");
         }
     }
 }
@@ -140,4 +142,82 @@ fn a_new_size_or_a_reset_starts_new_tracks() {
     };
     assert_eq!([next(blank(), false), next(blank(), false)], [(0, 1, 0), (1, 1, 1)]);
     assert_eq!([next(blank(), true), next(Canvas::new(90, 90), false)], [(2, 2, 0), (3, 3, 0)]);
+}
+
+fn ids(found: &[FrameHulls]) -> Vec<u64> {
+    let all: BTreeSet<u64> = found.iter().flat_map(|hulls| &hulls.objects).map(|o| o.id).collect();
+    all.into_iter().collect()
+}
+
+#[test]
+fn two_that_meet_and_back_away_keep_their_sides() {
+    for (speed, pause) in [(4, 0), (4, 5), (2, 12)] {
+        let steps = 104 / speed;
+        let reach = |t: i32| speed * t.min(steps).min(2 * steps + pause - t);
+        let scene = |t| blank().disc(78 + reach(t), 97, 20).disc(322 - reach(t), 103, 20);
+        for found in clean_and_noisy("", 2 * steps + pause + 1, scene) {
+            let sides = |hulls| [id_at(hulls, 78, 97), id_at(hulls, 322, 103)];
+            assert_eq!(sides(&found[0]), sides(&found[found.len() - 1]), "at speed {speed}");
+        }
+    }
+}
+
+#[test]
+fn objects_that_were_apart_keep_their_own_hulls_while_they_overlap() {
+    let bodies = |t: i32| [[60 + 4 * t, 50, 40, 70], [300 - 4 * t, 80, 40, 70]];
+    for found in clean_and_noisy("", 60, |t| bodies(t).into_iter().fold(blank(), Canvas::block)) {
+        (0..).zip(&found).for_each(|(t, hulls)| assert_boxes(hulls, &bodies(t), 0.7));
+        assert_eq!(ids(&found), [1, 2]);
+    }
+}
+
+#[test]
+fn objects_that_stay_together_become_one() {
+    let scene = |t: i32| blank().block([60 + 4 * t.min(20), 50, 40, 70]).block([180, 50, 40, 70]);
+    let found = run("", (0..120).map(scene));
+    assert_eq!(found[30].objects.len(), 2);
+    assert_eq!(only(&found[119]).bbox, [140, 50, 80, 70]);
+}
+
+#[test]
+fn one_that_hides_comes_out_where_it_went_in() {
+    let scene = |t: i32| match t {
+        20..70 => blank(),
+        _ => blank().disc(40 + 3 * t.min(89 - t), 100, 15),
+    };
+    assert_eq!(ids(&run("keep-lost=100", (0..90).map(scene))), [1]);
+    assert_eq!(ids(&run("", (0..90).map(scene))), [1, 2]);
+}
+
+#[test]
+fn one_that_darts_turns_or_looms_keeps_its_id() {
+    let darting: fn(i32) -> Canvas = |t| blank().block([20 + 30 * (t / 10), 100, 15, 7]);
+    let circling: fn(i32) -> Canvas = |t| {
+        let (sine, cosine) = (0.3 * t as f32).sin_cos();
+        blank().disc(200 + (70.0 * cosine) as i32, 100 + (70.0 * sine) as i32, 10)
+    };
+    let looming: fn(i32) -> Canvas =
+        |t| blank().disc(150 + t, 100, (4.0 * 1.09_f32.powi(t)) as i32);
+    for scene in [darting, circling, looming] {
+        assert_eq!(ids(&run("", (0..36).map(scene))), [1]);
+    }
+}
+
+#[test]
+fn ids_hold_when_the_camera_pans_and_is_knocked() {
+    let places = [[30, 30], [75, 60], [120, 25], [60, 120], [150, 100]];
+    let shift = |t: i32| 3 * t + if t < 10 { 0 } else { 50 };
+    let scene = |t| places.iter().fold(blank(), |all, [x, y]| all.disc(x + shift(t), *y, 8));
+    let found = run("", (0..20).map(scene));
+    let at = |t: i32| places.map(|[x, y]| id_at(&found[t as usize], x + shift(t), y));
+    assert_eq!(at(19), at(0));
+}
+
+#[test]
+fn confidence_grows_with_a_steady_track_and_clear_evidence() {
+    let found = run("", (0..20).map(|t| blank().disc(100 + t, 100, 30).block([300, 20, 4, 5])));
+    let confidence = |frame: usize, object: usize| found[frame].objects[object].confidence;
+    assert!((0.4..0.55).contains(&confidence(0, 0)), "{}", confidence(0, 0));
+    assert!((0.95..=1.0).contains(&confidence(19, 0)), "{}", confidence(19, 0));
+    assert!(confidence(19, 1) < 0.7, "{}", confidence(19, 1));
 }

@@ -63,6 +63,7 @@ fn flag(setting: &'static Setting) -> Arg {
             .default_missing_value("true"),
         Kind::Integer { .. } => arg.value_name("N").allow_negative_numbers(true),
         Kind::Real { .. } => arg.value_name("X").allow_negative_numbers(true),
+        Kind::List => arg.value_name("LIST"),
         Kind::Points => arg.value_name("POINTS"),
         Kind::Regions => arg.value_name("REGIONS").allow_hyphen_values(true),
         Kind::Choice { choices, .. } => {

@@ -63,7 +63,7 @@ pub fn describe(error: &anyhow::Error) -> String {
 
 /// The library names a setting as `name`; here it is a flag.
 fn with_flags(message: String) -> String {
-    let names = settings::all().iter().map(|setting| setting.name());
+    let names = settings::all().iter().map(|setting| setting.name()).chain(["look-ahead".into()]);
     names.fold(message, |text, name| text.replace(&format!("`{name}`"), &format!("--{name}")))
 }
 

@@ -11,13 +11,16 @@ mod tests;
 use fearless_simd::{Level, dispatch};
 
 pub use self::beliefs::Beliefs;
-use self::cells::Cell;
 pub use self::cells::Grid;
+use self::cells::{Cell, describe};
 use self::history::{Past, Place};
 use self::network::Network;
 use crate::error::Error;
 use crate::mask::BitMask;
 use crate::pool::Pool;
+
+/// A place is solid from this density on, and a belief sure.
+const SURE: f32 = 0.9;
 
 /// One stream's network. After [`new`](Self::new), it allocates nothing.
 pub struct Learned {
@@ -70,7 +73,9 @@ impl Learned {
         pool.for_each(rows, |(y, (row, (upper, lower)))| {
             row.unexplained = 0.0;
             dispatch!(level, _ => for (x, beliefs) in self.network.beliefs(y).enumerate() {
-                [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]] = beliefs;
+                let last = [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]];
+                [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]] =
+                    held(beliefs, last, row.samples[x]);
                 row.unexplained += row.places[x].remember(row.samples[x], beliefs, past);
             });
         })?;
@@ -78,4 +83,15 @@ impl Learned {
         self.past.remember(unexplained / (grid.columns * grid.rows) as f32);
         Ok(())
     }
+}
+
+/// A place that was surely believed stays so while it is solid. The network alone comes to take an object
+/// that rests for a fault of the mask.
+#[inline(always)]
+fn held(beliefs: [f32; 4], last: [f32; 4], samples: Cell) -> [f32; 4] {
+    let densities = describe(samples, samples);
+    std::array::from_fn(|quarter| {
+        let is_held = densities[quarter].min(last[quarter]) >= SURE;
+        if is_held { beliefs[quarter].max(last[quarter]) } else { beliefs[quarter] }
+    })
 }

@@ -131,12 +131,11 @@ fn a_stream_ends_in_the_trainers_own_beliefs() {
                 BitMask::from_fn(width, height, |x, y| is_set((frame * height + y) * width + x));
             learned.observe(&mask, &mut pool).unwrap();
         }
-        let found: Vec<f32> = learned
-            .beliefs
-            .rows_mut()
-            .flat_map(<[_; 2]>::from)
-            .flat_map(|row| row.to_vec())
-            .collect();
+        let quarters = |y: usize, lower: usize| {
+            learned.network.beliefs(y).flat_map(move |cell| [cell[2 * lower], cell[2 * lower + 1]])
+        };
+        let found: Vec<f32> =
+            (0..2 * learned.grid.rows).flat_map(|line| quarters(line / 2, line % 2)).collect();
         assert_eq!(found.len(), expected.len());
         assert!(
             found.iter().zip(&expected).all(|(found, expected)| (found - expected).abs() < 1e-3)

@@ -5,31 +5,38 @@ mod tracks;
 use std::fs::File;
 use std::io::{self, Write};
 
-use tracks::Tracks;
+use tracks::{Shape, Tracks};
 
-use super::{Export, FrameName};
+use super::{Categories, Export, FrameName};
 use crate::record::FrameHulls;
 
 pub struct Cvat<W> {
     out: W,
     tracks: Tracks,
-    /// Both escaped.
+    /// Escaped.
     clip: String,
-    label: String,
+    categories: Categories,
     /// The first frame's.
     size: Option<[u32; 2]>,
     frames: u64,
 }
 
 impl<W: Write> Cvat<W> {
-    /// `spools` are empty scratch files.
-    pub fn new(out: W, spools: [File; 2], clip: &str, label: &str) -> Self {
-        let (tracks, clip, label) = (Tracks::new(spools), escaped(clip), escaped(label));
-        Self { out, tracks, clip, label, size: None, frames: 0 }
+    /// `spool` is an empty scratch file.
+    pub fn new(out: W, spool: File, clip: &str, categories: Categories) -> Self {
+        let (tracks, clip) = (Tracks::new(spool), escaped(clip));
+        Self { out, tracks, clip, categories, size: None, frames: 0 }
     }
 
     fn write_head(&mut self) -> io::Result<()> {
-        let Self { out, clip, label, frames, .. } = self;
+        let Self { out, clip, categories, frames, .. } = self;
+        let label = |class| {
+            let name = escaped(&categories.name(class));
+            format!(
+                "\n        <label>\n          <name>{name}</name>\n          <attributes/>\n        </label>"
+            )
+        };
+        let labels: String = categories.known().map(label).collect();
         let ([width, height], last) = (self.size.unwrap_or_default(), frames.saturating_sub(1));
         writeln!(
             out,
@@ -44,11 +51,7 @@ impl<W: Write> Cvat<W> {
       <overlap>0</overlap>
       <start_frame>0</start_frame>
       <stop_frame>{last}</stop_frame>
-      <labels>
-        <label>
-          <name>{label}</name>
-          <attributes/>
-        </label>
+      <labels>{labels}
       </labels>
       <original_size>
         <width>{width}</width>
@@ -59,22 +62,24 @@ impl<W: Write> Cvat<W> {
         )
     }
 
-    fn write_track(&mut self, id: u64) -> io::Result<()> {
-        let mut shapes = self.tracks.shapes_of(id)?.peekable();
-        if shapes.peek().is_none() {
-            return Ok(());
-        }
-        writeln!(self.out, r#"  <track id="{id}" label="{}" source="auto">"#, self.label)?;
-        while let Some(shape) = shapes.next() {
-            let (frame, points) = shape?;
-            write_polygon(&mut self.out, frame, false, &points)?;
-            // Without this, CVAT would carry the shape on through the frames that lack it.
-            let goes_on = matches!(shapes.peek(), Some(Ok((next, _))) if *next == frame + 1);
-            if !goes_on && frame + 1 < self.frames {
-                write_polygon(&mut self.out, frame + 1, true, &points)?;
+    fn write_tracks(&mut self) -> io::Result<()> {
+        let Self { out, tracks, categories, frames, .. } = self;
+        for (id, track) in &tracks.by_id {
+            let label = escaped(&categories.name(track.class));
+            writeln!(out, r#"  <track id="{id}" label="{label}" source="auto">"#)?;
+            let mut shapes = tracks.shapes_of(track).peekable();
+            while let Some(shape) = shapes.next().transpose()? {
+                write_polygon(out, &shape, false)?;
+                // Without this, CVAT would carry the shape on through the frames that lack it.
+                let frame = shape.frame + 1;
+                let goes_on = matches!(shapes.peek(), Some(Ok(next)) if next.frame == frame);
+                if !goes_on && frame < *frames {
+                    write_polygon(out, &Shape { frame, ..shape }, true)?;
+                }
             }
+            writeln!(out, "  </track>")?;
         }
-        writeln!(self.out, "  </track>")
+        Ok(())
     }
 }
 
@@ -83,23 +88,24 @@ impl<W: Write> Export for Cvat<W> {
         self.size.get_or_insert([hulls.width, hulls.height]);
         self.frames = hulls.frame + 1;
         hulls.objects.iter().try_for_each(|object| {
-            let points = object.polygon.vertices().iter().map(|[x, y]| format!("{x},{y}"));
-            self.tracks.add(object.id, hulls.frame, &points.collect::<Vec<_>>().join(";"))
+            self.categories.note(object.class);
+            self.tracks.add(hulls.frame, object)
         })
     }
 
     fn finish(&mut self) -> io::Result<()> {
         self.write_head()?;
-        (0..=self.tracks.highest_id()).try_for_each(|id| self.write_track(id))?;
+        self.write_tracks()?;
         writeln!(self.out, "</annotations>")?;
         self.out.flush()
     }
 }
 
-fn write_polygon(out: &mut impl Write, frame: u64, outside: bool, points: &str) -> io::Result<()> {
-    let outside = u8::from(outside);
+fn write_polygon(out: &mut impl Write, shape: &Shape, outside: bool) -> io::Result<()> {
+    let (frame, outside) = (shape.frame, u8::from(outside));
+    let points: Vec<_> = shape.vertices.iter().map(|[x, y]| format!("{x},{y}")).collect();
     write!(out, r#"    <polygon frame="{frame}" keyframe="1" outside="{outside}" occluded="0""#)?;
-    writeln!(out, r#" points="{points}" z_order="0"/>"#)
+    writeln!(out, r#" points="{}" z_order="0"/>"#, points.join(";"))
 }
 
 /// XML cannot hold most control characters, even escaped.

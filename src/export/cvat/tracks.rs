@@ -1,73 +1,74 @@
 //! Regroups shapes from the order of frames into the order of tracks, on disk.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use crate::geometry::Point;
+use crate::record::Object;
 
 /// An offset that no shape has.
 const NONE: u64 = 0;
 
 /// Each track is a linked list of shapes.
 pub struct Tracks {
-    /// A shape is the offset of the next, its frame and the length of its text, then the text.
+    /// A shape is the offset of the next, its frame and its count of vertices, then the vertices.
     shapes: File,
     end: u64,
-    /// At each id's place, the offsets of its first and last shapes. Ids are dense.
-    index: File,
-    highest_id: u64,
+    pub by_id: BTreeMap<u64, Track>,
+}
+
+pub struct Track {
+    first: u64,
+    last: u64,
+    /// The class of most of its shapes, if more than half have one and the same.
+    pub class: Option<u32>,
+    /// How many more shapes have that class than another, since it took the lead.
+    lead: u64,
+}
+
+pub struct Shape {
+    pub frame: u64,
+    pub vertices: Vec<Point>,
 }
 
 impl Tracks {
-    /// Takes two empty scratch files.
-    pub fn new([shapes, index]: [File; 2]) -> Self {
-        Self { shapes, end: NONE + 1, index, highest_id: 0 }
+    /// Takes an empty scratch file.
+    pub fn new(shapes: File) -> Self {
+        Self { shapes, end: NONE + 1, by_id: BTreeMap::new() }
     }
 
-    pub fn add(&mut self, id: u64, frame: u64, text: &str) -> io::Result<()> {
-        let (start, [first, last]) = (self.end, self.ends_of(id)?);
-        write_at(&self.shapes, start, &[NONE, frame, text.len() as u64])?;
-        self.shapes.write_all(text.as_bytes())?;
-        self.end += 24 + text.len() as u64;
-        self.highest_id = self.highest_id.max(id);
-        if first == NONE {
-            return write_at(&self.index, 16 * id, &[start, start]);
+    pub fn add(&mut self, frame: u64, object: &Object) -> io::Result<()> {
+        let (start, vertices) = (self.end, object.polygon.vertices());
+        write_at(&self.shapes, start, &[NONE, frame, vertices.len() as u64])?;
+        self.shapes.write_all(bytemuck::cast_slice(vertices))?;
+        self.end += 24 + size_of_val(vertices) as u64;
+        let new = Track { first: start, last: start, class: None, lead: 0 };
+        let track = self.by_id.entry(object.id).or_insert(new);
+        track.class = if track.lead == 0 { object.class } else { track.class };
+        track.lead = if track.class == object.class { track.lead + 1 } else { track.lead - 1 };
+        match std::mem::replace(&mut track.last, start) {
+            last if last == start => Ok(()),
+            last => write_at(&self.shapes, last, &[start]),
         }
-        write_at(&self.shapes, last, &[start])?;
-        write_at(&self.index, 16 * id, &[first, start])
     }
 
-    pub fn highest_id(&self) -> u64 {
-        self.highest_id
-    }
-
-    /// The frame and text of each of a track's shapes.
-    pub fn shapes_of(
-        &self,
-        id: u64,
-    ) -> io::Result<impl Iterator<Item = io::Result<(u64, String)>>> {
-        let [mut next, _] = self.ends_of(id)?;
+    pub fn shapes_of(&self, track: &Track) -> impl Iterator<Item = io::Result<Shape>> {
+        let (mut next, mut file) = (track.first, &self.shapes);
         let mut read = move || {
             if next == NONE {
                 return Ok(None);
             }
-            let [following, frame, length] = read_at(&self.shapes, next)?;
-            next = following;
-            Ok(Some((frame, io::read_to_string((&self.shapes).take(length))?)))
+            let mut head = [0_u64; 3];
+            file.seek(SeekFrom::Start(std::mem::take(&mut next)))?;
+            file.read_exact(bytemuck::cast_slice_mut(&mut head))?;
+            let mut vertices = vec![[0; 2]; head[2] as usize];
+            file.read_exact(bytemuck::cast_slice_mut(&mut vertices))?;
+            next = head[0];
+            Ok(Some(Shape { frame: head[1], vertices }))
         };
-        Ok(std::iter::from_fn(move || read().transpose()))
+        std::iter::from_fn(move || read().transpose())
     }
-
-    fn ends_of(&self, id: u64) -> io::Result<[u64; 2]> {
-        match read_at(&self.index, 16 * id) {
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok([NONE; 2]),
-            ends => ends,
-        }
-    }
-}
-
-fn read_at<const N: usize>(mut file: &File, offset: u64) -> io::Result<[u64; N]> {
-    let mut numbers = [0; N];
-    file.seek(SeekFrom::Start(offset))?;
-    file.read_exact(bytemuck::cast_slice_mut(&mut numbers)).map(|()| numbers)
 }
 
 fn write_at(mut file: &File, offset: u64, numbers: &[u64]) -> io::Result<()> {

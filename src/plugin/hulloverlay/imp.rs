@@ -163,7 +163,11 @@ impl ObjectImpl for HullOverlay {
     }
 
     fn set_property(&self, _id: usize, value: &glib::Value, spec: &glib::ParamSpec) {
-        lock(&self.properties).set(spec.name(), value);
+        let outcome = lock(&self.properties).set(spec.name(), value);
+        if let Err(refusal) = outcome {
+            let message = format!("{refusal}, so it stays as it was");
+            gst::element_imp_warning!(self, gst::LibraryError::Settings, ("{message}"));
+        }
         if spec.name() == "max-wait" {
             let obj = self.obj();
             // This only fails if there is no bus to listen on.

@@ -4,9 +4,10 @@ use gst::glib;
 use gst::prelude::*;
 
 use crate::draw::Style;
+use crate::error::Error;
 use crate::plugin::{style, typed};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Properties {
     pub max_wait: gst::ClockTime,
     pub hold: gst::ClockTime,
@@ -62,12 +63,13 @@ impl Properties {
         }
     }
 
-    pub fn set(&mut self, name: &str, value: &glib::Value) {
+    pub fn set(&mut self, name: &str, value: &glib::Value) -> Result<(), Error> {
         match name {
             "max-wait" => self.max_wait = typed(value),
             "hold" => self.hold = typed(value),
-            _ => style::set(&mut self.style, name, value),
+            _ => style::set(&mut self.style, name, value)?,
         }
+        Ok(())
     }
 }
 

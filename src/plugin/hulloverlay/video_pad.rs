@@ -124,7 +124,7 @@ impl HullOverlay {
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let (info, spares) = stream.format.as_ref().ok_or_else(pictures::no_caps)?;
         if !hulls.objects.is_empty() {
-            let style = lock(&self.properties).style;
+            let style = lock(&self.properties).style.clone();
             buffer = spares.exclusive(buffer)?;
             pictures::draw_on(buffer.make_mut(), info, |canvas| {
                 stream.painter.draw(canvas, hulls, &style);

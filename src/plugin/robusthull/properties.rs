@@ -59,7 +59,9 @@ impl Properties {
                 .read_only()
                 .build(),
         ];
-        settings::all().iter().map(setting_specs::spec).chain(own).chain(style::specs()).collect()
+        // No video format has floats.
+        let settings = settings::all().iter().filter(|setting| setting.name() != "float-threshold");
+        settings.map(setting_specs::spec).chain(own).chain(style::specs()).collect()
     }
 
     pub fn get(&self, name: &str) -> glib::Value {
@@ -85,7 +87,7 @@ impl Properties {
             "show-outliers" => self.show_outliers = typed(value),
             _ => match setting_named(name) {
                 Some(setting) => setting_specs::set(setting, &mut self.settings, value)?,
-                None => style::set(&mut self.style, name, value),
+                None => style::set(&mut self.style, name, value)?,
             },
         }
         Ok(())

@@ -15,7 +15,6 @@ use crate::mask::{Channel, Frame};
 use crate::plugin::meta;
 use crate::plugin::pictures::{self, bad_format};
 use crate::record::FrameHulls;
-use crate::settings::Objects;
 use crate::stream::Engine;
 
 /// The luma of black in limited-range YUV.
@@ -109,7 +108,7 @@ impl Stream {
             return Ok(());
         }
         let mut settings = properties.settings.clone();
-        if settings.objects == Objects::Labels
+        if settings.objects.tells_values_apart()
             && settings.threshold.is_none()
             && !settings.subtract_background
             && has_raised_black(buffer, info)?

@@ -1,6 +1,7 @@
 """Loads exports with the readers that their users have, and compares them with hulls.jsonl.
 
 usage: read_exports.py LABEL FORMAT...
+For objects with classes, LABEL is as --class-names takes it.
 """
 
 import csv
@@ -16,6 +17,13 @@ label, *formats = sys.argv[1:]
 records = [json.loads(line) for line in Path("hulls.jsonl").read_text().splitlines()]
 objects = [(record["frame"], found) for record in records for found in record["objects"]]
 assert objects
+has_classes = "class" in objects[0][1]
+names = dict(part.split("=") for part in label.split(",")) if has_classes else {"1": label}
+labels = list(names.values())
+
+
+def name_of(found):
+    return names[str(found.get("class", 1))]
 
 
 def covered(record, found):
@@ -36,13 +44,15 @@ def check_coco():
 
     data = COCO("coco.json")
     assert data.dataset["info"]
-    assert [category["name"] for category in data.cats.values()] == [label]
+    assert [category["name"] for category in data.cats.values()] == labels
     assert sorted(data.anns) == list(range(1, len(objects) + 1))
     for record, image in zip(records, data.imgs.values(), strict=True):
         assert (image["width"], image["height"]) == (record["width"], record["height"])
         for found, loaded in zip(record["objects"], data.imgToAnns[image["id"]], strict=True):
             assert (loaded["bbox"], loaded["area"]) == (found["bbox"], found["area"])
             assert loaded["attributes"]["track_id"] == found["id"]
+            assert data.cats[loaded["category_id"]]["name"] == name_of(found)
+            assert loaded["score"] == found["confidence"]
             assert loaded["segmentation"] == [np.ravel(found["polygon"]).tolist()]
             mask = data.annToMask(loaded) > 0
             if len(found["polygon"]) == 4 and found["area"] == np.prod(found["bbox"][2:]):
@@ -56,14 +66,14 @@ def check_yolo():
     data = supervision.DetectionDataset.from_yolo(
         "yolo/images", "yolo/labels", "yolo/data.yaml", force_masks=True
     )
-    assert data.classes == [label]
+    assert data.classes == labels
     for record, path in zip(records, in_order(data.image_paths), strict=True):
         lines = Path("yolo/labels", Path(path).stem + ".txt").read_text().splitlines()
         loaded = data.annotations[path]
         assert len(loaded) == len(lines) == len(record["objects"])
         for index, found in enumerate(record["objects"]):
             x, y, width, height = found["bbox"]
-            assert loaded.class_id[index] == 0
+            assert labels[loaded.class_id[index]] == name_of(found)
             assert np.allclose(loaded.xyxy[index], [x, y, x + width, y + height], atol=0.01)
             assert overlap(loaded.mask[index], covered(record, found)) > 0.8
             points = np.array(lines[index].split()[1:], float).reshape(-1, 2)
@@ -76,7 +86,7 @@ def check_cvat():
     import datumaro
 
     data = datumaro.Dataset.import_from("cvat.xml", "cvat")
-    assert [entry.name for entry in data.categories()[datumaro.AnnotationType.label]] == [label]
+    assert [entry.name for entry in data.categories()[datumaro.AnnotationType.label]] == labels
     shown, outside = {}, set()
     for item in data:
         for shape in item.annotations:
@@ -85,8 +95,10 @@ def check_cvat():
             if shape.attributes["outside"]:
                 outside.add(place)
             else:
-                shown[place] = np.reshape(shape.points, (-1, 2)).tolist()
-    assert shown == {(frame, found["id"]): found["polygon"] for frame, found in objects}
+                shown[place] = (labels[shape.label], np.reshape(shape.points, (-1, 2)).tolist())
+    assert shown == {
+        (frame, found["id"]): (name_of(found), found["polygon"]) for frame, found in objects
+    }
     after = {(frame + 1, track) for frame, track in shown if frame + 1 < len(records)}
     assert outside == after - shown.keys()
 
@@ -113,7 +125,7 @@ def check_csv():
     with open("hulls.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for (frame, found), row in zip(objects, rows, strict=True):
-        assert row["label"] == ("'" + label if label[0] in "=+-@" else label)
+        assert row["label"] == "'" * (label[0] in "=+-@") + name_of(found)
         assert int(row["frame"]) == frame
         assert [int(row[name]) for name in ("x", "y", "width", "height")] == found["bbox"]
         for name in ("id", "area", "inliers", "outliers", "age"):

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use gstrobusthull::internal::ClassNames;
 use gstrobusthull::internal::mask::check_size;
 
 use super::output::Format;
@@ -39,6 +40,10 @@ pub struct Args {
     /// The frames are unrelated: track nothing from one to the next
     #[arg(long, help_heading = "Input")]
     pub stills: bool,
+    /// Let a frame's hulls use the next N frames: drop strays, fill gaps, join tracks and steady
+    /// outlines. 25 is a good choice
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Input")]
+    pub look_ahead: u32,
     /// The frame that a CSV file's points lie in [default: up to the furthest point]
     #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Input")]
     pub size: Option<[u32; 2]>,
@@ -48,6 +53,9 @@ pub struct Args {
     /// The objects' class, in the formats that have one
     #[arg(long, value_name = "TEXT", default_value = "object", value_parser = label)]
     pub label: String,
+    /// With --objects classes, the classes' names in exports and previews, as 1=person,2=car
+    #[arg(long, value_name = "NAMES", default_value = "", hide_default_value = true)]
+    pub class_names: ClassNames,
 
     /// Inputs to work on at once [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]

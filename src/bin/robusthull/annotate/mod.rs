@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod feed;
+mod finder;
 mod job;
 mod output;
 
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 pub use args::Args;
-use gstrobusthull::Engine;
+use gstrobusthull::{Engine, LookAhead, Objects};
 
 use crate::notes;
 
@@ -35,7 +36,12 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 fn check(args: &Args) -> Result<()> {
-    Engine::new(args.settings.0.clone())?;
+    LookAhead::new(Engine::new(args.settings.0.clone())?, args.look_ahead)?;
+    ensure!(!args.stills || args.look_ahead == 0, "--look-ahead cannot be used with --stills");
+    ensure!(
+        args.class_names.is_empty() || args.settings.0.objects == Objects::Classes,
+        "--class-names needs --objects classes; for one name for all objects, use --label"
+    );
     for (flag, is_given) in [("--masks", args.masks.is_some()), ("--stills", args.stills)] {
         ensure!(
             !(is_given && args.settings.0.subtract_background),

@@ -1,5 +1,6 @@
 //! `robusthull eval`: scores JSON lines against the truth.
 
+mod identity;
 mod lines;
 mod masks;
 mod score;

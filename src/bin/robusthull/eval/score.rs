@@ -8,6 +8,8 @@ use anyhow::{Result, ensure};
 use gstrobusthull::{FrameHulls, Object};
 use serde::Serialize;
 
+use super::identity::Identities;
+
 /// Pairing takes a table of every object against every other.
 const MOST_OBJECTS: usize = 4096;
 
@@ -38,6 +40,8 @@ pub struct Report {
     missed: u64,
     invented: u64,
     id_switches: u64,
+    hota: Option<f64>,
+    idf1: Option<f64>,
 }
 
 #[derive(Default)]
@@ -48,6 +52,7 @@ pub struct Scorer {
     summed_error: f64,
     /// The found id that each true id was last paired with.
     partners: HashMap<u64, u64>,
+    identities: Identities,
 }
 
 impl Scorer {
@@ -71,6 +76,12 @@ impl Scorer {
         let touches_tiny =
             |object: &Object| tiny.iter().any(|tiny| tiny.polygon.iou(&object.polygon) > 0.0);
         let mut is_invented: Vec<bool> = found.iter().map(|object| !touches_tiny(object)).collect();
+
+        let mut counts_at_all = is_invented.clone();
+        pairs.iter().for_each(|&(_, index)| counts_at_all[index] = true);
+        let counted = found.iter().zip(counts_at_all).filter(|(_, counts)| *counts);
+        let counted: Vec<_> = counted.map(|(object, _)| object).collect();
+        self.identities.add(&wanted.iter().collect::<Vec<_>>(), &counted);
 
         let counts = &mut self.counts;
         for &(true_index, found_index) in &pairs {
@@ -100,6 +111,8 @@ impl Scorer {
             score: mean(self.summed_iou, paired + missed + invented).unwrap_or(1.0),
             iou: mean(self.summed_iou, paired),
             error: mean(self.summed_error, paired),
+            hota: self.identities.hota(),
+            idf1: self.identities.idf1(),
             ..self.counts
         }
     }
@@ -119,6 +132,10 @@ impl fmt::Display for Report {
             let (error, worst) = (100.0 * error, 100.0 * worst);
             writeln!(out, "IoU          {iou:.3}   mean over the pairs")?;
             writeln!(out, "error        {error:.2}%   the worst is {worst:.2}%, in frame {frame}")?;
+        }
+        if let (Some(hota), Some(idf1)) = (self.hota, self.idf1) {
+            writeln!(out, "HOTA         {hota:.3}   hulls and ids together")?;
+            writeln!(out, "IDF1         {idf1:.3}   hulls that have their object's main id")?;
         }
         writeln!(out, "paired       {}", self.paired)?;
         writeln!(out, "missed       {}", self.missed)?;

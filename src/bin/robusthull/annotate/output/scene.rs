@@ -2,26 +2,26 @@
 
 use std::borrow::Cow;
 
+use gstrobusthull::FrameHulls;
 use gstrobusthull::internal::draw::{Canvas, Painter, Style, draw_level_set, draw_outliers};
-use gstrobusthull::{Engine, FrameHulls};
+use gstrobusthull::internal::mask::BitMask;
+use ndarray::Array2;
 
 use crate::annotate::feed::Pair;
-use crate::input::Samples;
 
 /// Dim enough for the outlines to stand out against.
 const PREVIEW_GREY: u8 = 150;
 
 pub struct Scene<'a> {
-    pub pair: &'a Pair<'a>,
-    pub hulls: &'a FrameHulls,
-    engine: &'a Engine,
+    pub pair: Pair<'a>,
+    pub hulls: FrameHulls,
+    /// The set pixels.
+    pub mask: BitMask,
+    /// Empty unless it is to be drawn.
+    pub level_set: Array2<f32>,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(pair: &'a Pair, hulls: &'a FrameHulls, engine: &'a Engine) -> Self {
-        Self { pair, hulls, engine }
-    }
-
+impl Scene<'_> {
     pub fn size(&self) -> [u32; 2] {
         [self.hulls.width, self.hulls.height]
     }
@@ -35,7 +35,7 @@ impl<'a> Scene<'a> {
     }
 
     /// The hulls on the picture, or else on the mask with its outliers marked.
-    pub fn preview(&self, painter: &mut Painter) -> Vec<u8> {
+    pub fn preview(&self, painter: &mut Painter, style: &Style) -> Vec<u8> {
         let mut pixels = match &self.pair.picture {
             Some(picture) => picture.rgba().into_owned(),
             None => self.mask_in(PREVIEW_GREY),
@@ -45,15 +45,15 @@ impl<'a> Scene<'a> {
         });
         let mut canvas = self.canvas(&mut pixels);
         if self.pair.picture.is_none() {
-            draw_outliers(&mut canvas, self.engine.mask(), self.hulls);
+            draw_outliers(&mut canvas, &self.mask, &self.hulls);
         }
-        painter.draw(&mut canvas, self.hulls, &Style::default());
+        painter.draw(&mut canvas, &self.hulls, style);
         pixels
     }
 
     pub fn level_set(&self) -> Vec<u8> {
         let mut pixels = vec![255; 4 * self.hulls.width as usize * self.hulls.height as usize];
-        draw_level_set(&mut self.canvas(&mut pixels), &self.engine.level_set(&self.hulls.objects));
+        draw_level_set(&mut self.canvas(&mut pixels), &self.level_set);
         pixels
     }
 
@@ -63,15 +63,11 @@ impl<'a> Scene<'a> {
     }
 
     fn mask_in(&self, grey: u8) -> Vec<u8> {
-        let Some(mask) = &self.pair.mask else { return Vec::new() };
-        let pixel = |value| {
-            let grey = if mask.is_set(value) { grey } else { 0 };
-            ((u32::from(grey) * 0x0001_0101) | 0xff00_0000).to_le_bytes()
-        };
-        let pixels: Vec<_> = match &mask.values {
-            Samples::Narrow(values) => values.iter().map(|&value| pixel(value.into())).collect(),
-            Samples::Wide(values) => values.iter().map(|&value| pixel(value)).collect(),
-        };
+        let width = self.mask.width() as usize;
+        let mut pixels = vec![[0, 0, 0, 255]; width * self.mask.height() as usize];
+        for run in self.mask.runs() {
+            pixels[run.y as usize * width..][run.columns()].fill([grey, grey, grey, 255]);
+        }
         pixels.into_flattened()
     }
 }

@@ -70,6 +70,8 @@ impl Recipe {
         let own = [
             ("stills", args.stills.then(|| "true".into())),
             ("size", args.size.map(|[width, height]| format!("{width}x{height}"))),
+            ("look-ahead", (args.look_ahead > 0).then(|| args.look_ahead.to_string())),
+            ("class-names", Some(args.class_names.to_string()).filter(|names| !names.is_empty())),
             ("label", Some(args.label.clone())),
         ];
         options.extend(own.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));

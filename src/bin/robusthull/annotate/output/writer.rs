@@ -5,9 +5,9 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use gstrobusthull::internal::draw::Painter;
+use gstrobusthull::internal::draw::{Painter, Style};
 use gstrobusthull::internal::export::{
-    Coco, Csv, Cvat, Export, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
+    Categories, Coco, Csv, Cvat, Export, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
 };
 use image::RgbaImage;
 use image::codecs::jpeg::JpegEncoder;
@@ -23,6 +23,7 @@ pub struct Writer<'a> {
     export: Option<Box<dyn Export>>,
     video: Option<VideoFile>,
     painter: Painter,
+    style: Style,
 }
 
 impl<'a> Writer<'a> {
@@ -46,7 +47,8 @@ impl<'a> Writer<'a> {
                 _ => {}
             }
             let export = export(claim, &clip.name, args)?;
-            Ok(Self { claim, export, video, painter: Painter::default() })
+            let style = Style { class_names: args.class_names.clone(), ..Style::default() };
+            Ok(Self { claim, export, video, painter: Painter::default(), style })
         };
         open().with_context(|| claim.target.blame())
     }
@@ -58,22 +60,22 @@ impl<'a> Writer<'a> {
     fn write(&mut self, scene: &Scene) -> Result<()> {
         let (draft, name, size) = (&self.claim.draft, &scene.pair.name, scene.size());
         if let Some(export) = &mut self.export {
-            export.add(scene.hulls, name)?;
+            export.add(&scene.hulls, name)?;
         }
         if let Some(video) = &mut self.video {
-            video.add(scene.preview(&mut self.painter), size, scene.pair.pts)?;
+            video.add(scene.preview(&mut self.painter, &self.style), size, scene.pair.pts)?;
         }
         let in_folder = |pixels: &[u8]| write_rgba_png(&name.in_folder(draft, "png"), size, pixels);
         match self.claim.target.format {
             Format::Yolo => save_input(scene, &draft.join(Yolo::IMAGES))?,
             Format::PhiPngs => in_folder(&scene.level_set())?,
             Format::FramePngs => in_folder(&scene.input())?,
-            Format::PreviewPngs => in_folder(&scene.preview(&mut self.painter))?,
+            Format::PreviewPngs => in_folder(&scene.preview(&mut self.painter, &self.style))?,
             Format::PreviewPicture { jpeg: true } => {
-                write_jpeg(draft, size, scene.preview(&mut self.painter))?;
+                write_jpeg(draft, size, scene.preview(&mut self.painter, &self.style))?;
             }
             Format::PreviewPicture { jpeg: false } => {
-                write_rgba_png(draft, size, &scene.preview(&mut self.painter))?;
+                write_rgba_png(draft, size, &scene.preview(&mut self.painter, &self.style))?;
             }
             _ => {}
         }
@@ -88,14 +90,15 @@ impl<'a> Writer<'a> {
 }
 
 fn export(claim: &Claim, clip: &str, args: &Args) -> Result<Option<Box<dyn Export>>> {
-    let (out, label) = (|| claim.create().map(BufWriter::new), &args.label);
+    let out = || claim.create().map(BufWriter::new);
+    let classes = Categories::new(&args.label, &args.class_names);
     Ok(Some(match claim.target.format {
         Format::JsonLines => Box::new(JsonLines::new(out()?, args.stills)),
-        Format::Csv => Box::new(Csv::new(out()?, label)?),
-        Format::Coco => Box::new(Coco::new(out()?, claim.spool()?, clip, label)?),
-        Format::Cvat => Box::new(Cvat::new(out()?, [claim.spool()?, claim.spool()?], clip, label)),
+        Format::Csv => Box::new(Csv::new(out()?, classes)?),
+        Format::Coco => Box::new(Coco::new(out()?, claim.spool()?, clip, classes)?),
+        Format::Cvat => Box::new(Cvat::new(out()?, claim.spool()?, clip, classes)),
         Format::Mot => Box::new(Mot(out()?)),
-        Format::Yolo => Box::new(Yolo::new(&claim.draft, label)?),
+        Format::Yolo => Box::new(Yolo::new(&claim.draft, classes)?),
         Format::MaskPngs => Box::new(MaskPngs(claim.draft.clone())),
         Format::LabelPngs => Box::new(LabelPngs(claim.draft.clone())),
         _ => return Ok(None),

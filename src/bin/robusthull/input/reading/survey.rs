@@ -144,7 +144,7 @@ impl<'a> Survey<'a> {
     /// `None` if no frame was seen.
     pub fn reading(&self, notes: &Notes) -> Option<Reading> {
         let (settings, encoding) = (self.settings, self.encoding?);
-        let (labels, lossy) = (settings.objects == Objects::Labels, encoding.lossy);
+        let (labels, lossy) = (has_labels(settings), encoding.lossy);
         let is_blank = self.values.used().is_empty();
         let part = match settings.channel {
             Channel::Auto if labels && encoding.indexed => Part::Index,
@@ -179,6 +179,11 @@ impl<'a> Survey<'a> {
         let finds_objects = levels.peak() > threshold;
         Some(Reading { encoding, part, threshold: threshold as u16, finds_objects })
     }
+}
+
+/// Whether the mask's values mean more than set or clear.
+fn has_labels(settings: &Settings) -> bool {
+    !matches!(settings.objects, Objects::Many | Objects::One) || !settings.values.is_empty()
 }
 
 fn voice_doubts(levels: &Levels, threshold: usize, lossy: bool, notes: &Notes) {

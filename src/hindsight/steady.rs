@@ -1,0 +1,116 @@
+//! Steadies a wobbling outline with the frames before and after, so that it does not lag.
+//!
+//! Wobble strays as far from the mean of two distant frames as from that of two near ones. True
+//! motion strays further. So a hull is averaged over as many frames as make little difference.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::RangeInclusive;
+
+use super::window::{Window, find, velocity};
+use crate::geometry::{Octagon, Polygon, Rect};
+use crate::record::{FrameHulls, Object};
+
+/// The most frames on each side that a hull is averaged over.
+const REACH: usize = 4;
+/// The share of the way that a mean bend moves towards each frame's.
+const BEND_GAIN: f32 = 0.05;
+/// In a noisy mask, frames count while the bend across them is under this many times the least.
+const NOISY_RATIO: f32 = 2.0;
+/// Some true motion is then among the wobble, so a hull goes only this share of the way.
+const NOISY_WAY: f64 = 0.65;
+/// In any other mask, frames count while the bend is under this many times the least.
+const CLEAN_RATIO: f32 = 1.3;
+/// In such a mask, these bends in pixels are wobble. Less is rounding to whole pixels, and more is
+/// the camera's or the object's own motion.
+const CLEAN_WOBBLE: RangeInclusive<f32> = 0.4..=2.0;
+
+#[derive(Default)]
+pub struct Steadier {
+    /// The frames that were last released, as they were before steadying. The latest is first.
+    past: VecDeque<FrameHulls>,
+    /// By id: how far its outline has lately been from the mean of those 1, 2, … frames around it.
+    bends: BTreeMap<u64, [f32; REACH]>,
+}
+
+impl Steadier {
+    /// Takes in the window's frame at `place`, which has just been settled.
+    pub fn measure(&mut self, window: &Window, place: usize) {
+        let settled = window.range(..=place).rev().map(|held| &held.hulls);
+        self.bends.retain(|&id, _| settled.clone().any(|hulls| find(hulls, id).is_some()));
+        let frames: Vec<_> = settled.chain(&self.past).take(2 * REACH + 1).collect();
+        for object in &frames[0].objects {
+            let hulls = frames.iter().map_while(|hulls| find(hulls, object.id));
+            let shapes: Vec<_> = hulls.map(|object| Octagon::of_polygon(&object.polygon)).collect();
+            if shapes.len() > 2 * REACH {
+                let now = std::array::from_fn(|index| {
+                    shapes[REACH].bend(shapes[REACH - index - 1], shapes[REACH + index + 1])
+                });
+                for (bend, now) in self.bends.entry(object.id).or_insert(now).iter_mut().zip(now) {
+                    *bend += BEND_GAIN * (now - *bend);
+                }
+            }
+        }
+    }
+
+    /// Steadies a frame that is being released, given the settled ones `ahead`.
+    pub fn steady(
+        &mut self,
+        hulls: FrameHulls,
+        ahead: &[&FrameHulls],
+        is_noisy: bool,
+    ) -> FrameHulls {
+        let mut steadied = hulls.clone();
+        let frame = Rect::new(0, 0, hulls.width as i32, hulls.height as i32);
+        // The frame's edge holds one side of a shape still while the other moves.
+        let is_in_view = |pair: &[&Object; 2]| {
+            pair.iter().all(|object| object.polygon.bounds().grown(1).union(frame) == frame)
+        };
+        let way = if is_noisy { NOISY_WAY } else { 1.0 };
+        for object in &mut steadied.objects {
+            let reach = self.reach(object.id, is_noisy);
+            let pair = |(before, after)| Some([find(before, object.id)?, find(after, object.id)?]);
+            let around = self.past.iter().zip(ahead.iter().copied());
+            let pairs: Vec<_> = around.take(reach).map_while(pair).take_while(is_in_view).collect();
+            if let Some(polygon) = typical(object, &pairs, way, frame) {
+                (object.bbox, object.area) = (polygon.bbox(), polygon.area());
+                object.polygon = polygon;
+            }
+        }
+        self.past.push_front(hulls);
+        self.past.truncate(2 * REACH);
+        steadied
+    }
+
+    /// The frames on each side over which an object's outline only wobbles.
+    fn reach(&self, id: u64, is_noisy: bool) -> usize {
+        let bends = self.bends.get(&id).filter(|bends| is_noisy || CLEAN_WOBBLE.contains(&bends[0]));
+        let Some([least, further @ ..]) = bends else { return 0 };
+        let limit = least * if is_noisy { NOISY_RATIO } else { CLEAN_RATIO };
+        match further.iter().take_while(|&&bend| bend < limit).count() {
+            0 => 0,
+            count => count + 1,
+        }
+    }
+}
+
+/// The share `way` of the way from `own` to the typical outline of it and the `pairs` 1, 2, … frames
+/// around it, with their motion undone.
+fn typical(own: &Object, pairs: &[[&Object; 2]], way: f64, frame: Rect) -> Option<Polygon> {
+    let [first, last] = pairs.last()?;
+    let [dx, dy] = velocity((0, first), (2 * pairs.len() as u64, last)).map(f64::from);
+    let mut reaches = Vec::new();
+    own.polygon.reshaped(frame, |along| {
+        let speed = dx * along[0] + dy * along[1];
+        reaches.clear();
+        reaches.push(own.polygon.reach(along));
+        for (step, [before, after]) in (1..).map(f64::from).zip(pairs) {
+            reaches.push(before.polygon.reach(along) + step * speed);
+            reaches.push(after.polygon.reach(along) - step * speed);
+        }
+        // Without its extremes, the mean ignores a blob that touched the object once.
+        let own = reaches[0];
+        reaches.sort_by(f64::total_cmp);
+        let middle = &reaches[1..reaches.len() - 1];
+        own + way * (middle.iter().sum::<f64>() / middle.len() as f64 - own)
+    })
+}

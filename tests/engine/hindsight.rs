@@ -1,0 +1,105 @@
+//! What looking ahead mends, and what it leaves alone.
+
+use gstrobusthull::{FrameHulls, LookAhead};
+use rand::RngExt;
+
+use crate::canvas::*;
+
+fn blank() -> Canvas {
+    Canvas::new(320, 200)
+}
+
+fn body(t: i32) -> [i32; 4] {
+    [20 + 3 * t, 100, 40, 40]
+}
+
+fn look(ahead: u32, words: &str, frames: impl IntoIterator<Item = Canvas>) -> Vec<FrameHulls> {
+    let mut engine = LookAhead::new(engine(words), ahead).unwrap();
+    let next = |canvas: Canvas| engine.process(&canvas.frame()).unwrap();
+    let mut found: Vec<_> = frames.into_iter().filter_map(next).collect();
+    found.extend(engine.finish());
+    found
+}
+
+#[test]
+fn a_gap_is_filled_and_says_so() {
+    let is_gap = |t| (12..15).contains(&t);
+    let found =
+        look(25, "", (0..30).map(|t| if is_gap(t) { blank() } else { blank().block(body(t)) }));
+    for (t, hulls) in (0..).zip(&found) {
+        let object = only(hulls);
+        assert_eq!((object.id, object.bbox, object.age), (1, body(t), t as u64));
+        assert_eq!(serde_json::to_string(object).unwrap().contains("\"filled\":true"), is_gap(t));
+    }
+}
+
+#[test]
+fn a_blob_of_one_frame_is_dropped() {
+    let scene =
+        |t| if t % 17 == 0 { blank().disc(250 - 5 * t, 40, 9) } else { blank() }.block(body(t));
+    assert_eq!(run("", (0..30).map(scene))[0].objects.len(), 2);
+    (0..)
+        .zip(look(25, "", (0..30).map(scene)))
+        .for_each(|(t, hulls)| assert_boxes(&hulls, &[body(t)], 1.0));
+}
+
+#[test]
+fn an_object_is_reported_from_its_first_frame() {
+    // It is too small to report until it has grown.
+    let scene =
+        |t: i32| if t < 10 { blank() } else { blank().block([100, 80, 20 + t.min(20), 30]) };
+    let first = |found: &[FrameHulls]| found.iter().position(|hulls| !hulls.objects.is_empty());
+    assert_eq!(first(&run("min-area=1000", (0..40).map(scene))), Some(14));
+    let found = look(25, "min-area=1000", (0..40).map(scene));
+    assert_eq!(first(&found), Some(10));
+    assert_eq!(
+        [10, 14].map(|t| (only(&found[t]).age, only(&found[t]).filled)),
+        [(0, true), (4, false)]
+    );
+}
+
+#[test]
+fn a_broken_track_is_joined() {
+    let scene = |t| if (15..40).contains(&t) { blank() } else { blank().block(body(t)) };
+    assert_eq!(only(&run("", (0..60).map(scene))[59]).id, 2);
+    let found = look(25, "", (0..60).map(scene));
+    assert_eq!((only(&found[59]).id, only(&found[59]).age), (1, 59));
+}
+
+#[test]
+fn a_wobbling_outline_is_steadied_without_lag() {
+    let scene = |t: i32| {
+        let mut random = random(t);
+        let [left, top, right, bottom] = [(); 4].map(|()| random.random_range(-2..=2));
+        blank().block([20 + 4 * t + left, 60 + top, 60 + right - left, 60 + bottom - top])
+    };
+    let errors = |found: Vec<FrameHulls>| {
+        let off = |t: i32| f64::from(only(&found[t as usize]).bbox[0] - 20 - 4 * t);
+        [(8..42).map(off).sum::<f64>() / 34.0, (8..42).map(|t| off(t).abs()).sum::<f64>() / 34.0]
+    };
+    let ([_, wobble], [lag, rest]) =
+        (errors(run("", (0..50).map(scene))), errors(look(25, "", (0..50).map(scene))));
+    assert!(lag.abs() < 0.6 && rest < 0.65 * wobble, "{lag}, and {rest} of {wobble}");
+}
+
+#[test]
+fn a_clean_clip_is_left_as_it_is() {
+    let scene = |t: i32| blank().animal(20 + t * t / 12, 60 + t / 2);
+    assert_eq!(look(25, "", (0..40).map(scene)), run("", (0..40).map(scene)));
+}
+
+#[test]
+fn each_frame_comes_out_once_and_just_so_many_frames_late() {
+    for ahead in [0, 1, 2, 7, 100] {
+        let mut engine = LookAhead::new(engine(""), ahead).unwrap();
+        for t in 0..30 {
+            let canvas = Canvas::new(90 + 40 * (t / 12), 70).stray_blobs(3, t / 3);
+            let out = engine.process(&canvas.frame()).unwrap();
+            assert_eq!(out.map(|hulls| hulls.frame), (t as u64).checked_sub(ahead.into()));
+        }
+        let rest: Vec<u64> = engine.finish().iter().map(|hulls| hulls.frame).collect();
+        assert_eq!(rest, Vec::from_iter(30_u64.saturating_sub(ahead.into())..30));
+    }
+    let refusal = LookAhead::new(engine(""), 1001).err().unwrap();
+    assert_eq!(refusal.to_string(), "`look-ahead` must be from 0 to 1000, not 1001");
+}
