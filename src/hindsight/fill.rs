@@ -1,22 +1,18 @@
 //! Hulls for the frames in which the engine missed an object.
 
 use super::window::{Held, Window};
-use crate::geometry::{Octagon, Polygon, RowExtents};
+use crate::geometry::{Polygon, RowExtents};
 use crate::record::{MAX_OBJECTS, Object, rounded};
 
 /// At most this many frames in a row are filled.
 const LONGEST_GAP: usize = 10;
-/// Hulls that differ by more than this share of their size per frame say nothing of those between.
-const FASTEST_CHANGE: f32 = 0.3;
 /// A mask shows an object if it has this share of the density that it had in its first hull.
 const SHOWN: f64 = 0.6;
 
 /// Fills the frames between an object's sighting `before` and the one `after`, which is at `place`.
 pub fn gap(window: &mut Window, place: usize, (since, before): (u64, &Object), after: &Object) {
     let steps = (window[place].hulls.frame - since) as usize;
-    let [from, to] = [before, after].map(|object| Octagon::of_polygon(&object.polygon));
-    let change = from.difference(to) / from.size().min(to.size()) / steps as f32;
-    if steps - 1 > place.min(LONGEST_GAP) || change > FASTEST_CHANGE {
+    if steps - 1 > place.min(LONGEST_GAP) {
         return;
     }
     for step in 1..steps {

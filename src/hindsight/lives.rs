@@ -19,6 +19,8 @@ const LEAST_CONFIDENCE_IN_NOISE: f64 = 0.35;
 const LONGEST_BREAK: u64 = 50;
 /// They are joined if one begins within this share of its size of where the other leads.
 const NEAR: f32 = 0.75;
+/// A gap is filled if the object comes out within this share of its size of where it was heading.
+const ON_COURSE: f32 = 0.3;
 /// A change of velocity across the break counts as this share of the distance that it makes.
 const TURN: f32 = 0.1;
 /// The share of the way that a velocity moves towards each frame's. It must last through a break.
@@ -32,6 +34,17 @@ struct Life {
     last_frame: u64,
     last: Object,
     velocity: [f32; 2],
+}
+
+impl Life {
+    /// How far it is from `object`, in sizes, if it goes on until `frame` and ends up at `velocity`.
+    fn miss(&self, frame: u64, object: &Object, velocity: [f32; 2]) -> f32 {
+        let (gap, shape) = ((frame - self.last_frame) as f32, Octagon::of_polygon(&object.polygon));
+        let shift = [0, 1].map(|axis| gap * (self.velocity[axis] + velocity[axis]) / 2.0);
+        let turn = (self.velocity[0] - velocity[0]).hypot(self.velocity[1] - velocity[1]);
+        let expected = Octagon::of_polygon(&self.last.polygon).carried(1.0, shift);
+        (expected.difference(shape) + TURN * gap * turn) / shape.size().max(expected.size())
+    }
 }
 
 /// The objects that may yet be seen again, by their latest track's id.
@@ -60,7 +73,9 @@ impl Lives {
             let track = object.id;
             let object = Object { id: life.id, age: frame - life.first_frame, ..object };
             if life.last_frame < frame {
-                fill::gap(window, place, (life.last_frame, &life.last), &object);
+                if life.miss(frame, &object, life.velocity) <= ON_COURSE {
+                    fill::gap(window, place, (life.last_frame, &life.last), &object);
+                }
                 let now = velocity((life.last_frame, &life.last), (frame, &object));
                 let gain = (1.0 / object.age as f32).max(VELOCITY_GAIN);
                 life.velocity = [0, 1]
@@ -111,16 +126,7 @@ impl Lives {
 
     /// The track that has ended where and as `life` begins.
     fn forerunner(&self, window: &Window, place: usize, life: &Life) -> Option<u64> {
-        let shape = Octagon::of_polygon(&life.last.polygon);
-        let distance = |earlier: &Life| {
-            let gap = (life.first_frame - earlier.last_frame) as f32;
-            let shift =
-                [0, 1].map(|axis| gap * (earlier.velocity[axis] + life.velocity[axis]) / 2.0);
-            let turn = (earlier.velocity[0] - life.velocity[0])
-                .hypot(earlier.velocity[1] - life.velocity[1]);
-            let expected = Octagon::of_polygon(&earlier.last.polygon).carried(1.0, shift);
-            (expected.difference(shape) + TURN * gap * turn) / shape.size().max(expected.size())
-        };
+        let distance = |earlier: &Life| earlier.miss(life.first_frame, &life.last, life.velocity);
         let has_ended = |track: u64, earlier: &Life| {
             (1..=LONGEST_BREAK).contains(&(life.first_frame - earlier.last_frame))
                 && earlier.last.class == life.last.class

@@ -14,20 +14,20 @@ use crate::record::{FrameHulls, Object};
 const REACH: usize = 4;
 /// The share of the way that a mean bend moves towards each frame's.
 const BEND_GAIN: f32 = 0.05;
-/// In a noisy mask, frames count while the bend across them is under this many times the least.
-const NOISY_RATIO: f32 = 2.0;
-/// Some true motion is then among the wobble, so a hull goes only this share of the way.
-const NOISY_WAY: f64 = 0.65;
-/// In any other mask, frames count while the bend is under this many times the least.
-const CLEAN_RATIO: f32 = 1.3;
-/// In such a mask, these bends in pixels are wobble. Less is rounding to whole pixels, and more is
-/// the camera's or the object's own motion.
+/// Frames count while the bend across them is under this many times the least.
+const WOBBLE_RATIO: f32 = 1.4;
+/// In a mask without noise, these bends in pixels are wobble. Less is rounding to whole pixels, and
+/// more is the camera's or the object's own motion.
 const CLEAN_WOBBLE: RangeInclusive<f32> = 0.4..=2.0;
+/// A steadied hull that has changed by fewer pixels than this has only been rounded differently.
+const ROUNDING: f64 = 0.95;
 
 #[derive(Default)]
 pub struct Steadier {
     /// The frames that were last released, as they were before steadying. The latest is first.
     past: VecDeque<FrameHulls>,
+    /// The latest, as it was released.
+    last: Option<FrameHulls>,
     /// By id: how far its outline has lately been from the mean of those 1, 2, … frames around it.
     bends: BTreeMap<u64, [f32; REACH]>,
 }
@@ -65,37 +65,38 @@ impl Steadier {
         let is_in_view = |pair: &[&Object; 2]| {
             pair.iter().all(|object| object.polygon.bounds().grown(1).union(frame) == frame)
         };
-        let way = if is_noisy { NOISY_WAY } else { 1.0 };
         for object in &mut steadied.objects {
             let reach = self.reach(object.id, is_noisy);
             let pair = |(before, after)| Some([find(before, object.id)?, find(after, object.id)?]);
             let around = self.past.iter().zip(ahead.iter().copied());
             let pairs: Vec<_> = around.take(reach).map_while(pair).take_while(is_in_view).collect();
-            if let Some(polygon) = typical(object, &pairs, way, frame) {
+            if let Some(polygon) = typical(object, &pairs, frame) {
+                let last = self.last.as_ref().and_then(|last| find(last, object.id));
+                let held = last.filter(|last| last.polygon.hausdorff_distance(&polygon) < ROUNDING);
+                let polygon = held.map_or(polygon, |last| last.polygon.clone());
                 (object.bbox, object.area) = (polygon.bbox(), polygon.area());
                 object.polygon = polygon;
             }
         }
         self.past.push_front(hulls);
         self.past.truncate(2 * REACH);
-        steadied
+        self.last.insert(steadied).clone()
     }
 
     /// The frames on each side over which an object's outline only wobbles.
     fn reach(&self, id: u64, is_noisy: bool) -> usize {
-        let bends = self.bends.get(&id).filter(|bends| is_noisy || CLEAN_WOBBLE.contains(&bends[0]));
+        let bends =
+            self.bends.get(&id).filter(|bends| is_noisy || CLEAN_WOBBLE.contains(&bends[0]));
         let Some([least, further @ ..]) = bends else { return 0 };
-        let limit = least * if is_noisy { NOISY_RATIO } else { CLEAN_RATIO };
-        match further.iter().take_while(|&&bend| bend < limit).count() {
+        match further.iter().take_while(|&&bend| bend < WOBBLE_RATIO * least).count() {
             0 => 0,
             count => count + 1,
         }
     }
 }
 
-/// The share `way` of the way from `own` to the typical outline of it and the `pairs` 1, 2, … frames
-/// around it, with their motion undone.
-fn typical(own: &Object, pairs: &[[&Object; 2]], way: f64, frame: Rect) -> Option<Polygon> {
+/// The typical outline of `own` and the `pairs` 1, 2, … frames around it, with their motion undone.
+fn typical(own: &Object, pairs: &[[&Object; 2]], frame: Rect) -> Option<Polygon> {
     let [first, last] = pairs.last()?;
     let [dx, dy] = velocity((0, first), (2 * pairs.len() as u64, last)).map(f64::from);
     let mut reaches = Vec::new();
@@ -108,9 +109,8 @@ fn typical(own: &Object, pairs: &[[&Object; 2]], way: f64, frame: Rect) -> Optio
             reaches.push(after.polygon.reach(along) - step * speed);
         }
         // Without its extremes, the mean ignores a blob that touched the object once.
-        let own = reaches[0];
         reaches.sort_by(f64::total_cmp);
         let middle = &reaches[1..reaches.len() - 1];
-        own + way * (middle.iter().sum::<f64>() / middle.len() as f64 - own)
+        middle.iter().sum::<f64>() / middle.len() as f64
     })
 }
