@@ -10,18 +10,27 @@ import gi
 
 gi.require_version("Gst", "1.0")
 gi.require_version("GstVideo", "1.0")
-from gi.repository import Gst, GstVideo  # noqa: E402
+from gi.repository import GLib, Gst, GstVideo  # noqa: E402
+
+
+def hull_region(buffer: Gst.Buffer, track: int) -> GstVideo.VideoRegionOfInterestMeta:
+    """A detector's region may have the same id, so those are taken off `buffer` until ours is next."""
+    while True:
+        region = GstVideo.buffer_get_video_region_of_interest_meta_id(buffer, track)
+        if GLib.quark_to_string(region.roi_type) == "hull":
+            return region
+        buffer.remove_meta(region.meta)
 
 
 def print_hulls(_pad: Gst.Pad, info: Gst.PadProbeInfo) -> Gst.PadProbeReturn:
-    buffer = info.get_buffer()
+    buffer = info.get_buffer().copy_deep()
     meta = buffer.get_custom_meta("GstRobustHullMeta")
     hulls = json.loads(meta.get_structure().get_string("json"))
     for found in hulls["objects"]:
-        # Unlike the polygon, the region's box follows any scaling on the way here.
-        region = GstVideo.buffer_get_video_region_of_interest_meta_id(buffer, found["id"])
-        box = [region.x, region.y, region.w, region.h]
-        corners = len(found["polygon"])
+        # Unlike the JSON, a region and its polygon follow any scaling on the way here.
+        region = hull_region(buffer, found["id"])
+        _, polygon = region.get_param("hull").get_array("polygon")
+        box, corners = [region.x, region.y, region.w, region.h], polygon.n_values // 2
         print(f"frame {hulls['frame']}: id {found['id']}, {corners} corners, box {box}")
     return Gst.PadProbeReturn.OK
 

@@ -34,6 +34,7 @@ mod hindsight;
 mod mask;
 mod model;
 mod objects;
+mod placing;
 mod plugin;
 mod pool;
 mod record;
@@ -56,6 +57,7 @@ pub use stream::Engine;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::class_names::ClassNames;
+    pub use crate::placing::{MaskFit, is_same_shape};
 
     pub mod draw {
         pub use crate::draw::{

@@ -95,4 +95,10 @@ impl Object {
             filled: false,
         }
     }
+
+    /// Gives it another hull, with that one's box and area.
+    pub(crate) fn reshape(&mut self, polygon: Polygon) {
+        (self.bbox, self.area) = (polygon.bbox(), polygon.area());
+        self.polygon = polygon;
+    }
 }

@@ -40,7 +40,7 @@ fn truth(frames: &[&[Block]]) -> TempDir {
 fn eval(folder: impl AsRef<Path>, hulls: &str, args: &str) -> (bool, String, String) {
     let mut command = cargo_bin_cmd!("robusthull");
     command.current_dir(&folder).args(["eval", "-"]).args(args.split(' ')).write_stdin(hulls);
-    let output = command.output().unwrap();
+    let output = command.env("G_DEBUG", "fatal-criticals").output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.success(), text(output.stdout), text(output.stderr))
 }

@@ -17,7 +17,7 @@ pub struct Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    pub fn new(clip: &'a Clip, threads: u32) -> Result<Self> {
+    pub fn new(clip: &'a Clip, threads: i32) -> Result<Self> {
         Self::around(clip, &make(threads)?)
     }
 
@@ -61,7 +61,7 @@ impl<'a> Element<'a> {
     }
 }
 
-fn make(threads: u32) -> Result<gst::Element> {
+fn make(threads: i32) -> Result<gst::Element> {
     let factory = gst::ElementFactory::make("robusthull");
     Ok(factory.property_from_str("threads", &threads.to_string()).build()?)
 }

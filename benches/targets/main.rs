@@ -39,7 +39,7 @@ struct Args {
 enum Group {
     /// The element against OpenCV's simplest recipe
     Opencv,
-    /// Two threads against one, and idle workers
+    /// Two threads against one, idle workers, and sixteen streams in one process
     Threads,
     /// One ADMM iteration against its FFT pair
     Admm,
@@ -64,7 +64,9 @@ fn main() -> Result<()> {
     for group in if args.groups.is_empty() { Group::value_variants() } else { &args.groups } {
         match group {
             Group::Opencv => opencv::compare()?,
-            Group::Threads => speed::threads().and_then(|()| resources::idle_workers())?,
+            Group::Threads => speed::threads()
+                .and_then(|()| resources::idle_workers())
+                .and_then(|()| resources::sixteen_streams())?,
             Group::Admm => speed::admm(),
             Group::Steady => speed::steady(&args.masks)?,
             Group::Scale => speed::scale()?,

@@ -12,7 +12,7 @@ use gst::prelude::*;
 use crate::clips::{Clip, Content};
 use crate::element::Element;
 use crate::table::Target::{AtMost, Below};
-use crate::table::row;
+use crate::table::{interleaved, ratio, row};
 
 /// The bytes of one window's level set.
 const GRID_BYTES: f64 = (32 * 32 * size_of::<f32>()) as f64;
@@ -128,6 +128,32 @@ pub fn idle_workers() -> Result<()> {
     let from = format!("{:.2} ms in {PAUSE:?} after a frame", 1e3 * busy);
     row("idle workers, % of a core", 100.0 * busy / PAUSE.as_secs_f64(), AtMost(0.1), &from);
     Ok(())
+}
+
+pub fn sixteen_streams() -> Result<()> {
+    const AUTO: i32 = -1;
+    let clip = Clip::twenty();
+    let play = |threads| {
+        let mut element = Element::new(&clip, threads)?;
+        (0..2).try_for_each(|_| element.play(drop))
+    };
+    let times = interleaved(|which| {
+        let before = process_seconds()?;
+        std::thread::scope(|scope| {
+            let streams: Vec<_> = (0..16).map(|_| scope.spawn(|| play([AUTO, 1][which]))).collect();
+            streams.into_iter().try_for_each(|stream| stream.join().expect("no stream panics"))
+        })?;
+        Ok(process_seconds()? - before)
+    })?;
+    ratio("CPU of sixteen streams, over threads=1", times, AtMost(1.15));
+    Ok(())
+}
+
+/// The processor time of all threads, those that have ended too, in the kernel's hundredths.
+fn process_seconds() -> Result<f64> {
+    let stat = fs::read_to_string("/proc/self/stat")?;
+    let after_name = stat.rsplit(") ").next().unwrap_or_default().split(' ');
+    Ok(after_name.skip(11).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
 }
 
 /// The processor time of every thread but the main one.

@@ -15,7 +15,7 @@ use crate::table::Target::{AtLeast, AtMost};
 use crate::table::{interleaved, quantile, ratio, row, seconds};
 
 /// The seconds per frame for two clips, each with its number of threads.
-fn race(first: (&Clip, u32), second: (&Clip, u32)) -> Result<[f64; 2]> {
+fn race(first: (&Clip, i32), second: (&Clip, i32)) -> Result<[f64; 2]> {
     let mut elements = [Element::new(first.0, first.1)?, Element::new(second.0, second.1)?];
     interleaved(|which| elements[which].mean_time())
 }

@@ -1,6 +1,5 @@
 //! Convex polygons on the pixel-corner lattice: hulls, rasterising, distances and overlaps.
 
-mod blend;
 mod distance;
 mod hull;
 mod index;
@@ -9,6 +8,7 @@ mod overlap;
 mod polygon;
 mod raster;
 mod rect;
+mod reshape;
 #[cfg(test)]
 mod tests;
 

@@ -73,9 +73,7 @@ impl Steadier {
             if let Some(polygon) = typical(object, &pairs, frame) {
                 let last = self.last.as_ref().and_then(|last| find(last, object.id));
                 let held = last.filter(|last| last.polygon.hausdorff_distance(&polygon) < ROUNDING);
-                let polygon = held.map_or(polygon, |last| last.polygon.clone());
-                (object.bbox, object.area) = (polygon.bbox(), polygon.area());
-                object.polygon = polygon;
+                object.reshape(held.map_or(polygon, |last| last.polygon.clone()));
             }
         }
         self.past.push_front(hulls);

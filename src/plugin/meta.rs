@@ -3,21 +3,33 @@
 //! Both carry the frame's JSON line. Unlike a Rust type, that can be read from any language and by
 //! a program built against another release, and it is one allocation however many objects there are.
 
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
 use gst::glib;
 use gst::meta::CustomMeta;
-use gst_video::VideoRegionOfInterestMeta;
 
+use super::{analytics, regions};
+use crate::class_names::ClassNames;
+use crate::placing::MaskFit;
 use crate::record::FrameHulls;
 
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";
 const JSON: &glib::GStr = glib::gstr!("json");
-const ROI_TYPE: &str = "hull";
+/// The tags of a meta that holds places in the picture. Converters and scalers keep such a meta,
+/// and filters that flip, crop or pad drop it.
+pub(super) const PLACE_TAGS: [&str; 3] = ["video", "orientation", "size"];
 
 pub(super) fn register() {
-    // Without tags, the meta survives conversion and scaling.
+    let copy = |target: &mut gst::BufferRef, meta: &CustomMeta, source: &gst::BufferRef, _| {
+        regions::restore_params(source, target);
+        let (json, added) = (meta.structure().value(JSON), CustomMeta::add(target, META));
+        let both = json.ok().zip(added.ok());
+        both.map(|(json, mut added)| added.mut_structure().set_value(JSON, json.clone())).is_some()
+    };
     if !CustomMeta::is_registered(META) {
-        CustomMeta::register_simple(META);
+        CustomMeta::register_with_transform(META, &PLACE_TAGS, copy);
     }
 }
 
@@ -49,36 +61,35 @@ pub(super) fn write_json(hulls: &FrameHulls, line: &mut String) {
     *line = String::from_utf8(bytes).expect("JSON is UTF-8");
 }
 
-/// Attaches the custom meta and one ROI meta per object, in place of an earlier element's. The
-/// boxes are stretched to `size`, the buffer's own.
-pub(super) fn attach(buffer: &mut gst::BufferRef, size: [u32; 2], hulls: &FrameHulls, json: &str) {
-    buffer.foreach_meta_mut(|mut meta| {
-        let stale = meta.try_as_mut_custom_meta().is_some_and(|custom| custom.has_name(META))
-            || (meta.downcast_ref::<VideoRegionOfInterestMeta>())
-                .is_some_and(|region| region.roi_type() == ROI_TYPE);
-        std::ops::ControlFlow::Continue(if stale {
-            gst::buffer::BufferMetaForeachAction::Remove
-        } else {
-            gst::buffer::BufferMetaForeachAction::Keep
-        })
-    });
+/// Attaches the custom meta, in place of an earlier one, and each object's metas. Their places are
+/// stretched to `size`, the buffer's own.
+pub(super) fn attach(
+    buffer: &mut gst::BufferRef,
+    size: [u32; 2],
+    (hulls, json): (&FrameHulls, &str),
+    names: &ClassNames,
+    time: Option<gst::ClockTime>,
+) {
+    remove(buffer, |meta| meta.try_as_custom_meta().is_some_and(|custom| custom.has_name(META)));
+    let mut placed = Cow::Borrowed(hulls);
+    if [hulls.width, hulls.height] != size {
+        placed.to_mut().place_on(size, MaskFit::Stretch, 1.0);
+    }
+    let added = regions::attach(buffer, &placed.objects, names);
+    analytics::attach(buffer, &added, names, time);
+    // Last, so that a filter has copied the regions by the time it comes to this.
     let mut meta = CustomMeta::add(buffer, META).expect("the plugin has registered its meta");
     meta.mut_structure().set_with_static(JSON, json);
-    for object in &hulls.objects {
-        let bounds = object.polygon.bounds();
-        let (x, width) = stretch(bounds.left..bounds.right, hulls.width, size[0]);
-        let (y, height) = stretch(bounds.top..bounds.bottom, hulls.height, size[1]);
-        let id = (object.id & i32::MAX as u64) as i32;
-        VideoRegionOfInterestMeta::add(buffer, ROI_TYPE, (x, y, width, height)).set_id(id);
-    }
 }
 
-/// The start and length of `range` once its frame's side goes `from` one length `to` another.
-fn stretch(range: std::ops::Range<i32>, from: u32, to: u32) -> (u32, u32) {
-    let scaled = |at: i32| u64::from(at.unsigned_abs().min(from)) * u64::from(to);
-    let from = u64::from(from.max(1));
-    let (start, end) = (scaled(range.start) / from, scaled(range.end).div_ceil(from));
-    (start as u32, end.saturating_sub(start) as u32)
+pub(super) fn remove(
+    buffer: &mut gst::BufferRef,
+    is_stale: impl Fn(&gst::MetaRef<gst::Meta>) -> bool,
+) {
+    use gst::buffer::BufferMetaForeachAction::{Keep, Remove};
+    buffer.foreach_meta_mut(|meta| {
+        ControlFlow::Continue(if is_stale(meta.as_ref()) { Remove } else { Keep })
+    });
 }
 
 pub(super) fn message(json: &str, running_time: Option<gst::ClockTime>) -> gst::Structure {

@@ -1,15 +1,18 @@
 //! The GStreamer plugin: the `robusthull` and `hulloverlay` elements, and their meta.
 
+mod analytics;
+mod every_frame;
 mod hulloverlay;
 mod liveness;
 mod meta;
 mod pictures;
+mod regions;
 mod robusthull;
 mod style;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use gst::glib;
+
+use crate::pool::lock;
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     meta::register();
@@ -29,11 +32,6 @@ gst::plugin_define!(
 );
 
 const AUTHORS: &str = "The robusthull developers";
-
-/// A panic has already become a bus error, and must not keep the element from shutting down.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// The content of a value that is being set as a property.
 fn typed<'a, T: glib::value::FromValue<'a>>(value: &'a glib::Value) -> T {

@@ -47,7 +47,7 @@ fn check_layout(buffer: &gst::BufferRef, info: &VideoInfo) -> Result<(), gst::Er
             let plane = info.comp_plane(index) as usize;
             let stride = meta.stride().get(plane).copied().unwrap_or(0);
             let row = (info.comp_width(index) as usize - 1) * info.comp_pstride(index) as usize
-                + (info.comp_poffset(index) + info.comp_depth(index) / 8) as usize;
+                + (info.comp_poffset(index) + info.comp_depth(index).div_ceil(8)) as usize;
             if i64::from(stride) < row as i64 {
                 let cause = format!("a stride of {stride} bytes is shorter than a row of {row}");
                 return Err(bad_format(cause));
@@ -107,6 +107,11 @@ pub fn draw_on(
     let size = [info.width(), info.height()];
     draw(&mut Canvas::new(frame.planes_data_mut().into(), components, encoding, size));
     Ok(())
+}
+
+/// A pixel's width over its height.
+pub fn pixel_aspect(info: &VideoInfo) -> f64 {
+    f64::from(info.par().numer().max(1)) / f64::from(info.par().denom().max(1))
 }
 
 /// Whether black is 16 and white 235.

@@ -82,7 +82,7 @@ settings! {
         iterations: Option<u32> = None, 0..=1_000_000;
         /// Start each frame from the previous frame's level set
         warm_start: bool = true;
-        /// Size of the worker pool (auto: all cores)
+        /// Size of a worker pool of its own (auto: share one with the whole process)
         threads: Option<u32> = None, 1..=256;
         /// Values above this are set (auto: half of the range, or 0 for labels, instances and classes)
         threshold: Option<u32> = None, 0..=65_535;

@@ -41,7 +41,7 @@ impl Engine {
     pub fn new(settings: Settings) -> Result<Self, Error> {
         settings.validate()?;
         Ok(Self {
-            pool: Pool::new(threads(&settings))?,
+            pool: pool_for(&settings)?,
             settings,
             background: None,
             evidence: Evidence::default(),
@@ -62,8 +62,8 @@ impl Engine {
     /// `subtract_background` changes.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         settings.validate()?;
-        if threads(&settings) != self.pool.threads() {
-            self.pool = Pool::new(threads(&settings))?;
+        if settings.threads != self.settings.threads {
+            self.pool = pool_for(&settings)?;
         }
         let method = |settings: &Settings| {
             (settings.objects, settings.model, settings.solver, settings.subtract_background)
@@ -86,6 +86,7 @@ impl Engine {
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
+        self.pool.begin_frame();
         #[cfg(test)]
         self.pool.for_each(0..2, |_| assert!(!self.break_a_worker, "broken on purpose"))?;
         if (frame.width, frame.height) != (self.mask().width(), self.mask().height()) {
@@ -223,7 +224,6 @@ fn reading(frame: &Frame, settings: &Settings) -> Result<Reading, Error> {
     Ok(reading.of_floats(frame, given.or(has_labels.then_some(0.5))))
 }
 
-fn threads(settings: &Settings) -> usize {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    settings.threads.map_or_else(cores, |threads| threads as usize)
+fn pool_for(settings: &Settings) -> Result<Pool, Error> {
+    settings.threads.map_or_else(Pool::shared, |threads| Pool::new(threads as usize))
 }

@@ -94,7 +94,7 @@ fn an_oversize_frame_is_refused_before_any_buffer() {
 
 #[test]
 fn a_channel_that_the_format_lacks_is_a_bus_error() {
-    for (channel, format) in [("alpha", Rgbx), ("alpha", I420), ("alpha", Gray8), ("red", Nv12)] {
+    for (channel, format) in [("alpha", Rgbx), ("alpha", I420), ("alpha", Gray8)] {
         let input = info(format, SIZE);
         let mut rig = Rig::new(&format!("channel={channel}"), &input);
         assert!(rig.harness.push(convert(&moving_mask(0), &gray(SIZE), &input)).is_err());

@@ -12,31 +12,46 @@ fn late_until(frame: u64) -> gst::Event {
 }
 
 #[test]
-fn late_frames_are_dropped_when_live_and_never_offline() {
-    for (is_live, frames) in [(true, 4), (false, 10)] {
-        let mut rig = Rig::new("", &gray(SIZE));
+fn late_frames_are_dropped_unless_a_file_is_being_logged() {
+    let folder = tempfile::tempdir().unwrap();
+    let logging = format!("location={:?}", folder.path().join("hulls.jsonl"));
+    for (is_live, properties, frames) in
+        [(true, "", 4), (false, "", 4), (true, &logging, 4), (false, &logging, 10)]
+    {
+        let mut rig = Rig::new(properties, &gray(SIZE));
         rig.harness.set_live(is_live);
         rig.harness.push_upstream_event(late_until(5));
         (0..10).for_each(|frame| _ = rig.harness.push(moving_mask(frame)).unwrap());
         assert_eq!(rig.harness.buffers_received(), frames);
-        assert_eq!(Rig::qos_times(&mut rig.harness).len(), usize::from(is_live));
-
-        let mut rig = OverlayRig::new("", &gray(SIZE));
-        rig.video.harness.set_live(is_live);
-        rig.video.harness.push_upstream_event(late_until(5));
-        assert_eq!(Rig::qos_times(&mut rig.video.harness).len(), usize::from(is_live));
+        assert_eq!(Rig::qos_times(&mut rig.harness).len(), usize::from(frames < 10));
     }
 }
 
 #[test]
-fn offline_a_slow_pipeline_with_an_impatient_sink_loses_no_frame() {
-    let source = format!("{} ! videoconvert ! identity sleep-time=60000", ball(10));
-    let run = Run::new(&format!(
-        "{} sync=true qos=true",
-        teed(&source, "videoconvert ! video/x-raw,format=RGB")
-    ));
-    assert_eq!(run.output().len(), 10);
-    assert_eq!(stat(&run.element("o"), "paired"), 10);
+fn offline_both_inputs_hear_of_a_late_picture_unless_they_pair_by_order() {
+    for (properties, events) in [("", 1), ("pair-by=order", 0)] {
+        let mut rig = OverlayRig::new(properties, &gray(SIZE));
+        rig.video.harness.push_upstream_event(late_until(5));
+        assert_eq!(Rig::qos_times(&mut rig.video.harness).len(), events);
+        assert_eq!(Rig::qos_times(&mut rig.hulls).len(), events);
+    }
+}
+
+#[test]
+fn a_slow_file_loses_frames_only_to_a_sink_that_syncs_and_never_from_its_log() {
+    let folder = tempfile::tempdir().unwrap();
+    let source =
+        format!("{} ! videoconvert ! video/x-raw,format=RGB ! identity sleep-time=90000", ball(12));
+    for (sync, is_logging, is_whole) in
+        [(true, false, false), (true, true, true), (false, false, true)]
+    {
+        let run = Run::new(&format!("{} sync={sync} qos=true", teed(&source, "identity")));
+        if is_logging {
+            run.element("finder").set_property("location", folder.path().join("hulls.jsonl"));
+        }
+        assert_eq!(run.output().len() == 12, is_whole, "{sync} {is_logging}");
+        assert_eq!(stat(&run.element("o"), "paired") == 12, is_whole);
+    }
 }
 
 #[test]
@@ -135,4 +150,44 @@ fn a_slow_live_branch_skips_masks_and_every_picture_comes_out() {
     assert!(run.play().iter().all(|complaint| complaint.contains("`max-wait`")));
     assert_eq!(run.take_buffers().len(), 40);
     assert!((1..30).contains(&stat(&run.element("finder"), "frames")));
+}
+
+#[test]
+fn hulls_that_are_late_before_any_picture_has_left_ask_for_a_valid_time() {
+    let mut rig = OverlayRig::live("max-wait=3600000000000");
+    let clock = gst_check::TestClock::with_start_time(ClockTime::from_seconds(1));
+    rig.video.element.set_clock(Some(&clock)).unwrap();
+    let (pad, picture) = (rig.video.harness.srcpad().unwrap(), rig.black(9));
+    let waiting = std::thread::spawn(move || pad.push(picture));
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    clock.set_time(ClockTime::from_seconds(3000));
+    rig.push_mask(moving_mask(9));
+    waiting.join().unwrap().unwrap();
+    let events = std::iter::from_fn(|| rig.video.harness.try_pull_upstream_event());
+    let is_valid = |event: gst::Event| match event.view() {
+        gst::EventView::Qos(qos) => Some(qos.get().3.is_some()),
+        _ => None,
+    };
+    assert_eq!(events.filter_map(is_valid).collect::<Vec<_>>(), [true]);
+}
+
+#[test]
+fn a_slow_element_that_ignores_qos_is_given_the_newest_frames() {
+    // The branch takes three frames' time, and so falls five seconds behind unless it skips.
+    let source = ball(75).replace("videotestsrc", "videotestsrc is-live=true");
+    let line = teed(&source, "identity name=slow sleep-time=120000")
+        .replace("queue !", "queue max-size-time=0 !");
+    let run = Run::new(&line.replace("name=o", "name=o max-wait=400000000"));
+    let times = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let seen = times.clone();
+    run.element("slow").static_pad("sink").unwrap().add_probe(
+        gst::PadProbeType::BUFFER,
+        move |_, info| {
+            seen.lock().unwrap().push(info.buffer().unwrap().offset());
+            gst::PadProbeReturn::Ok
+        },
+    );
+    assert!(run.play().iter().all(|complaint| complaint.contains("`max-wait`")));
+    let frames = times.lock().unwrap();
+    assert!(frames.len() < 50 && frames.last() > Some(&50), "{frames:?}");
 }

@@ -1,5 +1,6 @@
 //! The elements, on harnesses and in real pipelines. Any GLib warning or critical is fatal.
 
+mod backlog;
 mod camera;
 mod content;
 mod formats;
@@ -7,6 +8,7 @@ mod live;
 mod location;
 mod outputs;
 mod overlay;
+mod places;
 mod programs;
 mod properties;
 mod results;

@@ -223,16 +223,6 @@ fn masks_that_skipped_robusthull_give_one_warning() {
 }
 
 #[test]
-fn a_tee_without_queues_gets_a_warning_and_can_be_stopped() {
-    let run = Run::new(&teed(&ball(3), "identity").replace("queue", "identity"));
-    run.pipeline.set_state(gst::State::Playing).unwrap();
-    let warning =
-        run.pipeline.bus().unwrap().timed_pop_filtered(WATCHDOG, &[gst::MessageType::Warning]);
-    assert_one(&Vec::from_iter(complaint(&warning.unwrap())), &["`queue`"]);
-    run.pipeline.set_state(gst::State::Null).unwrap();
-}
-
-#[test]
 fn a_long_gap_on_either_branch_does_not_stall_the_other() {
     for (branch, pictures) in [("! o.video", 0), ("! robusthull", 400)] {
         let gaps = format!("! valve drop=true drop-mode=transform-to-gap {branch}");

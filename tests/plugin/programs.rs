@@ -136,6 +136,26 @@ fn the_file_scripts_draw_on_every_frame_whatever_its_name() {
     assert!(frames == FRAMES && drawn > FRAMES / 2, "{drawn} of {frames}");
 }
 
+#[test]
+fn a_video_that_starts_late_gets_each_frames_own_masks() {
+    let desk = Desk::new();
+    Run::new(&format!(
+        "videotestsrc pattern=ball num-buffers={FRAMES} foreground-color=0xff00ff00 \
+         timestamp-offset=400000000 ! video/x-raw,format=I420,width=320,height=240 ! jpegenc \
+         ! qtmux ! filesink name=sink location={:?}",
+        desk.path("late.mov")
+    ))
+    .output();
+    let film = |video: &str| {
+        assert_eq!(
+            desk.film(&format!("pipelines/with-masks.sh {video} masks.mkv"), ""),
+            (FRAMES, FRAMES)
+        );
+        fs::read(desk.path("out.rgb")).unwrap()
+    };
+    assert!(film("late.mov") == film("video.mkv"));
+}
+
 // On a loaded machine any live frame may be late, so these two only count pictures. The recipes
 // run the same scripts and look for hulls.
 #[test]
@@ -233,6 +253,10 @@ fn both_examples_print_the_same_hulls() {
     let python = Desk::new().shell(&format!("{PYTHON} examples/read_hulls.py")).success();
     let printed = String::from_utf8(python.get_output().stdout.clone()).unwrap();
     assert_eq!(printed.lines().filter(|line| line.contains(": id 1, ")).count(), 30, "{printed}");
+
+    let detected =
+        Desk::new().shell(&format!("{PYTHON} {ROOT}/tests/plugin/read_among_regions.py"));
+    detected.success().stdout("frame 0: id 1, 4 corners, box [0, 0, 32, 24]\n");
 
     // A run of this test alone builds no examples, so cargo is asked for it.
     let mut cargo = assert_cmd::Command::new(env!("CARGO"));

@@ -172,6 +172,7 @@ mod tests {
 
     #[test]
     fn a_pipeline_that_gives_no_frame_no_end_and_no_error_is_given_up() {
+        gst::glib::log_set_always_fatal(gst::glib::LogLevels::LEVEL_CRITICAL);
         let (source, sink) = (rgba_source([2, 2], 1.into()).unwrap(), frame_sink().unwrap());
         let mut pipeline = Pipeline::new(&[source.upcast_ref(), sink.upcast_ref()]).unwrap();
         pipeline.patience = 3;

@@ -5,19 +5,16 @@ use std::sync::{Arc, PoisonError};
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::imp::{CAT, Flow, HullOverlay};
+use super::imp::{CAT, HullOverlay};
 use super::pairing::{Entry, Pairing, Timing};
+use super::properties::PairBy;
+use super::state::Flow;
 use crate::plugin::{lock, pictures};
 use crate::record::FrameHulls;
-
-/// So many late hulls in a row are no hiccup.
-const LATE_STREAK: u64 = 20;
 
 #[derive(Default)]
 pub struct HullsStream {
     segment: Option<gst::Segment>,
-    late_in_a_row: u64,
-    has_warned_of_lateness: bool,
     has_warned_of_no_meta: bool,
 }
 
@@ -32,13 +29,15 @@ impl HullOverlay {
             && !pictures::is_empty_gap(&buffer)
             && !std::mem::replace(&mut stream.has_warned_of_no_meta, true)
         {
-            let text = "a buffer on the `hulls` pad has no hulls: link robusthull to that pad";
+            let text = "a buffer on the `hulls` pad has no hulls: link robusthull to that pad, \
+                        and flip, crop or pad the masks before it, not after it";
             gst::element_imp_warning!(self, gst::StreamError::Format, ("{text}"));
         }
-        let timing = Timing::new(stream.segment.as_ref(), buffer.pts(), buffer.duration());
+        let timeline = lock(&self.properties).timeline(&stream.segment);
+        let timing = Timing::new(timeline, buffer.pts(), buffer.duration());
         drop(buffer);
         if self.hulls.latency().is_some() {
-            self.keep_up(timing, stream);
+            self.keep_up(timing);
         }
         self.enqueue(Entry { timing, hulls })
     }
@@ -62,26 +61,20 @@ impl HullOverlay {
             (_, Flow::Ended) if !shared.is_seeking => return Err(gst::FlowError::Eos),
             _ => shared.pairing.add(entry),
         }
+        shared.is_starved = false;
+        drop(shared);
         self.changed.notify_all();
+        self.resume();
         Ok(gst::FlowSuccess::Ok)
     }
 
     /// Has a slow branch skip its stale frames. Otherwise its queue fills, and the `tee` before it
     /// stops the pictures too.
-    fn keep_up(&self, timing: Timing, stream: &mut HullsStream) {
-        let (is_late, position, least_delay) = self.update(|shared| {
-            let is_late = shared.pairing.is_past(timing);
-            shared.stats.late += u64::from(is_late);
-            (is_late, shared.pairing.position, shared.least_delay)
+    fn keep_up(&self, timing: Timing) {
+        let (position, least_delay) = self.update(|shared| {
+            shared.stats.late += u64::from(shared.pairing.is_past(timing));
+            (shared.pairing.position, shared.least_delay)
         });
-        stream.late_in_a_row = if is_late { stream.late_in_a_row + 1 } else { 0 };
-        if stream.late_in_a_row == LATE_STREAK
-            && !std::mem::replace(&mut stream.has_warned_of_lateness, true)
-        {
-            let text = "the hulls keep coming after their pictures have left: \
-                        raise `max-wait` or `hold`, or make the mask smaller";
-            gst::element_imp_warning!(self, gst::CoreError::Clock, ("{text}"));
-        }
 
         // A mask that has spent half of the wait in a queue is unlikely to make it.
         let upstream = self.hulls.latency().unwrap_or_default().nseconds() as i64;
@@ -94,7 +87,7 @@ impl HullOverlay {
             gst::debug!(CAT, imp = self, "asking the hulls to skip to {stale} ns");
             self.hulls.pad.push_event(skip_to(stale));
             // That also reached whatever is before the `tee`, which must not skip any picture.
-            self.video.pad.push_event(skip_to(position.unwrap_or(-1)));
+            self.video.pad.push_event(skip_to(position.unwrap_or(0)));
         }
     }
 
@@ -105,7 +98,12 @@ impl HullOverlay {
             gst::EventView::Segment(segment) => {
                 self.hulls.stream.borrow_mut().segment = Some(segment.segment().clone());
             }
-            gst::EventView::Gap(gap) => {
+            gst::EventView::Caps(caps) => {
+                let info = gst_video::VideoInfo::from_caps(caps.caps()).ok();
+                lock(&self.shared).mask_format =
+                    info.map(|info| ([info.width(), info.height()], pictures::pixel_aspect(&info)));
+            }
+            gst::EventView::Gap(gap) if lock(&self.properties).pair_by == PairBy::Time => {
                 let (pts, duration) = gap.get();
                 let timing =
                     Timing::new(self.hulls.stream.borrow().segment.as_ref(), Some(pts), duration);
@@ -121,6 +119,7 @@ impl HullOverlay {
                 shared.hulls_flushes += 1;
             }
         });
+        self.resume();
         true
     }
 
@@ -137,8 +136,8 @@ impl HullOverlay {
     }
 }
 
-/// Has upstream drop the frames up to a running time, or none if that is negative.
+/// Has upstream drop the frames up to a running time.
 fn skip_to(nanoseconds: i64) -> gst::Event {
-    let time = u64::try_from(nanoseconds).ok().map(gst::ClockTime::from_nseconds);
+    let time = gst::ClockTime::from_nseconds(nanoseconds.max(0) as u64);
     gst::event::Qos::new(gst::QOSType::Overflow, 1.0, 0, time)
 }

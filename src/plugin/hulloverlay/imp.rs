@@ -7,8 +7,9 @@ use gst::subclass::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
 use super::hulls_pad::HullsStream;
-use super::pairing::Pairing;
-use super::properties::{Properties, Stats};
+use super::properties::Properties;
+use super::stale::StaleFilter;
+use super::state::Shared;
 use super::video_pad::VideoStream;
 use crate::plugin::liveness::Liveness;
 use crate::plugin::{AUTHORS, always_template, lock};
@@ -33,50 +34,14 @@ pub struct HullOverlay {
     pub(super) shared: Mutex<Shared>,
     /// Signalled whenever `shared` changes.
     pub(super) changed: Condvar,
+    pub(super) stale_filter: Mutex<Option<StaleFilter>>,
 }
 
 pub(super) struct Input<Stream> {
     pub pad: gst::Pad,
     pub liveness: Liveness,
-    /// Only the pad's streaming thread uses it, apart from state changes.
+    /// Used under the pad's stream lock.
     pub stream: AtomicRefCell<Stream>,
-}
-
-/// Where the two streaming threads meet.
-#[derive(Default)]
-pub(super) struct Shared {
-    pub pairing: Pairing,
-    pub video: Flow,
-    pub hulls: Flow,
-    pub hulls_flushes: u64,
-    /// The element is shutting down, whatever events are still on their way.
-    pub is_stopping: bool,
-    /// A flushing seek has not reached both inputs yet, so their times cannot be compared.
-    pub is_seeking: bool,
-    /// The least time that a live picture has taken to get here, in nanoseconds.
-    pub least_delay: Option<i64>,
-    pub stats: Stats,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Flow {
-    #[default]
-    Running,
-    Flushing,
-    Ended,
-}
-
-impl Flow {
-    /// The state after a pad has received `event`.
-    pub fn after(self, event: &gst::EventRef) -> Self {
-        match (self, event.type_()) {
-            (_, gst::EventType::FlushStart) => Self::Flushing,
-            (_, gst::EventType::FlushStop) => Self::Running,
-            (Self::Ended, gst::EventType::StreamStart) => Self::Running,
-            (Self::Running, gst::EventType::Eos) => Self::Ended,
-            _ => self,
-        }
-    }
 }
 
 /// Wraps a method as a pad function, so that a panic in it becomes a bus error.
@@ -129,6 +94,7 @@ impl ObjectSubclass for HullOverlay {
             properties: Mutex::default(),
             shared: Mutex::default(),
             changed: Condvar::new(),
+            stale_filter: Mutex::default(),
         }
     }
 }
@@ -144,6 +110,7 @@ impl<Stream: Default> Input<Stream> {
     }
 
     fn reset(&self) {
+        let _lock = self.pad.stream_lock();
         self.liveness.forget();
         *self.stream.borrow_mut() = Stream::default();
     }
@@ -182,7 +149,11 @@ impl ObjectImpl for HullOverlay {
         }
         let weak = self.downgrade();
         self.hulls.pad.connect_unlinked(move |_, _| {
-            weak.upgrade().inspect(|imp| imp.update(|_| ()));
+            weak.upgrade().inspect(|imp| {
+                lock(&imp.stale_filter).take();
+                imp.update(|_| ());
+                imp.resume();
+            });
         });
     }
 }
@@ -230,6 +201,7 @@ impl ElementImpl for HullOverlay {
         if transition == gst::StateChange::PausedToReady {
             self.video.reset();
             self.hulls.reset();
+            lock(&self.stale_filter).take();
         }
         Ok(success)
     }
@@ -240,6 +212,12 @@ impl HullOverlay {
         let result = change(&mut lock(&self.shared));
         self.changed.notify_all();
         result
+    }
+
+    /// Whether both inputs come from one element, as far as their streams tell.
+    pub(super) fn has_one_source(&self) -> bool {
+        let group = |pad: &gst::Pad| pad.sticky_event::<gst::event::StreamStart>(0)?.group_id();
+        group(&self.video.pad).is_some_and(|video| group(&self.hulls.pad) == Some(video))
     }
 
     /// The pipeline's running time in nanoseconds.

@@ -4,12 +4,17 @@
 //! segments, tags, gaps and allocation then pass straight through, and the video can flush or end
 //! without the other pad.
 
+mod backlog;
+mod drawing;
 mod hulls_pad;
 mod imp;
 mod pairing;
 mod properties;
 mod src_pad;
+mod stale;
+mod state;
 mod video_pad;
+mod waiting;
 
 use gst::glib;
 use gst::prelude::*;

@@ -7,8 +7,34 @@ use crate::draw::Style;
 use crate::error::Error;
 use crate::plugin::{style, typed};
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, glib::Enum)]
+#[enum_type(name = "GstHullOverlayMaskFit")]
+pub enum Fit {
+    #[default]
+    #[enum_value(name = "The whole mask covers the whole picture", nick = "stretch")]
+    Stretch,
+    #[enum_value(
+        name = "The picture is in the middle of the mask, between bars",
+        nick = "letterbox"
+    )]
+    Letterbox,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, glib::Enum)]
+#[enum_type(name = "GstHullOverlayPairBy")]
+pub enum PairBy {
+    #[default]
+    #[enum_value(name = "The same running time", nick = "time")]
+    Time,
+    #[enum_value(name = "The first with the first, and so on, as for two files", nick = "order")]
+    Order,
+}
+
 #[derive(Clone)]
 pub struct Properties {
+    /// `None` until the user chooses, which also ends the warning about it.
+    pub mask_fit: Option<Fit>,
+    pub pair_by: PairBy,
     pub max_wait: gst::ClockTime,
     pub hold: gst::ClockTime,
     pub style: Style,
@@ -17,7 +43,13 @@ pub struct Properties {
 impl Default for Properties {
     fn default() -> Self {
         let max_wait = gst::ClockTime::from_mseconds(100);
-        Self { max_wait, hold: gst::ClockTime::ZERO, style: Style::default() }
+        Self {
+            mask_fit: None,
+            pair_by: PairBy::Time,
+            max_wait,
+            hold: gst::ClockTime::ZERO,
+            style: Style::default(),
+        }
     }
 }
 
@@ -46,6 +78,16 @@ impl Properties {
                 "Nanoseconds for which a frame's hulls stand in for later, missing ones (0: never)",
                 default.hold,
             ),
+            glib::ParamSpecEnum::builder::<Fit>("mask-fit")
+                .nick("Mask fit")
+                .blurb("How a mask of another shape lies on its picture")
+                .mutable_playing()
+                .build(),
+            glib::ParamSpecEnum::builder::<PairBy>("pair-by")
+                .nick("Pair by")
+                .blurb("Which hulls a picture gets")
+                .mutable_ready()
+                .build(),
             glib::ParamSpecBoxed::builder::<gst::Structure>("stats")
                 .nick("Statistics")
                 .blurb("Since the start: frames, paired (with their own hulls), and late hulls")
@@ -55,10 +97,17 @@ impl Properties {
         own.into_iter().chain(style::specs()).collect()
     }
 
+    /// The segment that gives buffers their times, unless times are not to count.
+    pub fn timeline<'a>(&self, segment: &'a Option<gst::Segment>) -> Option<&'a gst::Segment> {
+        segment.as_ref().filter(|_| self.pair_by == PairBy::Time)
+    }
+
     pub fn get(&self, name: &str) -> glib::Value {
         match name {
             "max-wait" => self.max_wait.to_value(),
             "hold" => self.hold.to_value(),
+            "mask-fit" => self.mask_fit.unwrap_or_default().to_value(),
+            "pair-by" => self.pair_by.to_value(),
             _ => style::get(&self.style, name),
         }
     }
@@ -67,6 +116,8 @@ impl Properties {
         match name {
             "max-wait" => self.max_wait = typed(value),
             "hold" => self.hold = typed(value),
+            "mask-fit" => self.mask_fit = Some(typed(value)),
+            "pair-by" => self.pair_by = typed(value),
             _ => style::set(&mut self.style, name, value)?,
         }
         Ok(())

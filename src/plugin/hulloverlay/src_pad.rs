@@ -4,9 +4,11 @@ use gst::SeekFlags;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::imp::{Flow, HullOverlay};
+use super::imp::HullOverlay;
 use super::pairing::Pairing;
-use crate::plugin::lock;
+use super::properties::PairBy;
+use super::state::Flow;
+use crate::plugin::{every_frame, lock};
 
 impl HullOverlay {
     pub(super) fn src_query(&self, query: &mut gst::QueryRef) -> bool {
@@ -26,8 +28,15 @@ impl HullOverlay {
     pub(super) fn src_event(&self, event: gst::Event) -> bool {
         match event.view() {
             gst::EventView::Seek(seek) => return self.seek(seek),
-            // Offline, nothing upstream is to drop a frame.
-            gst::EventView::Qos(_) if self.video.latency().is_none() => return true,
+            gst::EventView::Qos(_) if self.video.latency().is_none() => {
+                // One dropped frame would shift all later pairs, or leave a hole in the JSON lines.
+                let is_by_order = lock(&self.properties).pair_by == PairBy::Order;
+                if is_by_order || every_frame::is_needed(&self.hulls.pad) {
+                    return true;
+                }
+                // A picture waits for its hulls, so they must skip ahead with it.
+                self.hulls.pad.push_event(event.clone());
+            }
             gst::EventView::Latency(_) => _ = self.hulls.pad.push_event(event.clone()),
             _ => {}
         }
@@ -36,9 +45,7 @@ impl HullOverlay {
 
     /// Seeks both inputs, or only one if they have the same source.
     fn seek(&self, seek: &gst::event::Seek) -> bool {
-        let group = |pad: &gst::Pad| pad.sticky_event::<gst::event::StreamStart>(0)?.group_id();
-        let is_one_source =
-            group(&self.video.pad).is_some_and(|video| group(&self.hulls.pad) == Some(video));
+        let is_one_source = self.has_one_source();
         let event = if is_one_source { seek.event().to_owned() } else { accurate(seek) };
         let is_flushing = seek.get().1.contains(SeekFlags::FLUSH);
 
@@ -59,6 +66,7 @@ impl HullOverlay {
                 (shared.hulls, shared.pairing) = (Flow::Ended, Pairing::default());
             }
         });
+        self.resume();
         if is_out_of_step {
             let text = "the source of `hulls` cannot seek, so the video goes on without hulls";
             gst::element_imp_warning!(self, gst::CoreError::Seek, ("{text}"));

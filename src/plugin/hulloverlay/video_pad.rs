@@ -1,171 +1,150 @@
-//! The `video` pad: each picture waits for its hulls, is drawn on, and goes out.
-
-use std::sync::{Arc, PoisonError};
-use std::time::{Duration, Instant};
+//! The `video` pad: pictures and events go out in their order, each picture when its hulls are known.
 
 use gst::prelude::*;
 use gst::subclass::prelude::*;
-use gst_video::VideoInfo;
 
-use super::imp::{CAT, Flow, HullOverlay};
-use super::pairing::{Answer, Timing};
-use crate::draw::Painter;
-use crate::plugin::pictures::{self, Spares};
-use crate::plugin::{lock, meta};
-use crate::record::FrameHulls;
+use super::backlog::{Backlog, Item};
+use super::drawing::Drawing;
+use super::imp::HullOverlay;
+use super::pairing::Timing;
+use super::waiting::{Turn, Waiting};
+use crate::plugin::{lock, pictures};
 
-/// An offline picture waits for ever, but after this long the user hears what for.
-const STALL: Duration = Duration::from_secs(10);
+type Flowed = Result<gst::FlowSuccess, gst::FlowError>;
 
 #[derive(Default)]
 pub struct VideoStream {
     segment: Option<gst::Segment>,
-    format: Option<(VideoInfo, Spares)>,
-    painter: Painter,
-    has_warned_of_stall: bool,
+    backlog: Backlog,
+    waiting: Waiting,
+    drawing: Drawing,
+    /// What downstream said while the pad's own thread was away.
+    refusal: Option<gst::FlowError>,
 }
 
 impl HullOverlay {
-    pub(super) fn video_chain(
-        &self,
-        mut buffer: gst::Buffer,
-    ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        if !pictures::is_empty_gap(&buffer) {
-            let stream = &mut *self.video.stream.borrow_mut();
-            let timing = Timing::new(stream.segment.as_ref(), buffer.pts(), buffer.duration());
-            if let Some(hulls) = self.hulls_for(timing, stream)? {
-                buffer = self.draw(buffer, &hulls, stream).map_err(|error| {
-                    self.post_error_message(error);
-                    gst::FlowError::Error
-                })?;
-            }
-        }
-        self.src.push(buffer)
+    pub(super) fn video_chain(&self, buffer: gst::Buffer) -> Flowed {
+        let stream = &mut *self.video.stream.borrow_mut();
+        stream.refusal.take().map_or(Ok(()), Err)?;
+        let timeline = lock(&self.properties).timeline(&stream.segment);
+        let timing = Timing::new(timeline, buffer.pts(), buffer.duration());
+        stream.backlog.push(Item::Picture(buffer, timing));
+        let flowed = self.send_on(stream, true);
+        stream.backlog.free_upstream();
+        flowed
     }
 
-    fn hulls_for(
-        &self,
-        picture: Timing,
-        stream: &mut VideoStream,
-    ) -> Result<Option<Arc<FrameHulls>>, gst::FlowError> {
-        let patience = self.live_patience(picture);
-        let mut answer = self.wait(picture, patience.unwrap_or(STALL))?;
-        while patience.is_none() && matches!(answer, Answer::NotYet) {
-            if !std::mem::replace(&mut stream.has_warned_of_stall, true) {
-                let text = "a picture is still waiting for its hulls: unless they are just slow, \
-                            give each branch of the `tee` a `queue`, and have whatever drops \
-                            masks send gap events";
-                gst::element_imp_warning!(self, gst::CoreError::Pad, ("{text}"));
-            }
-            answer = self.wait(picture, STALL)?;
+    /// Has another thread send on what was set aside, since upstream may be waiting for just that.
+    pub(super) fn resume(&self) {
+        if !std::mem::take(&mut lock(&self.shared).has_idle_backlog) {
+            return;
         }
-        let hold = lock(&self.properties).hold.nseconds() as i64;
-        Ok(self.update(|shared| {
-            shared.pairing.position = picture.start;
-            shared.stats.frames += 1;
-            match answer {
-                Answer::Found(hulls) => {
-                    shared.stats.paired += 1;
-                    return Some(hulls);
-                }
-                Answer::NotYet => shared.pairing.give_up(),
-                Answer::Missing => {}
-            }
-            gst::debug!(CAT, imp = self, "no hulls for {picture:?}");
-            shared.pairing.stand_in(picture, hold)
-        }))
-    }
-
-    /// How long a live picture may wait. It counts from the capture, so waits do not add up.
-    fn live_patience(&self, picture: Timing) -> Option<Duration> {
-        let latency = self.latency()?.nseconds() as i64;
-        let max_wait = lock(&self.properties).max_wait.nseconds() as i64;
-        // A picture that is overdue already still gets a moment, short enough to catch up.
-        let grace = (picture.duration.unwrap_or(30_000_000) / 2).min(max_wait);
-        let left = self.now().zip(picture.start).map_or(grace, |(now, start)| {
-            let delay = now.saturating_sub(start);
-            let least = &mut lock(&self.shared).least_delay;
-            *least = Some(least.map_or(delay, |least| least.min(delay)));
-            latency.saturating_sub(delay).clamp(grace, latency.max(grace))
+        self.obj().call_async(|overlay| {
+            let imp = overlay.imp();
+            let _lock = imp.video.pad.stream_lock();
+            let stream = &mut *imp.video.stream.borrow_mut();
+            let flowed = Self::catch_panic_pad_function(
+                Some(overlay.upcast_ref()),
+                || Err(gst::FlowError::Error),
+                |imp| imp.send_on(stream, stream.backlog.has_ended()),
+            );
+            stream.refusal = flowed.err().or(stream.refusal);
         });
-        Some(Duration::from_nanos(left as u64))
     }
 
-    fn wait(&self, picture: Timing, patience: Duration) -> Result<Answer, gst::FlowError> {
-        let deadline = Instant::now() + patience;
-        let mut shared = lock(&self.shared);
-        loop {
-            if shared.video == Flow::Flushing || shared.is_stopping {
-                return Err(gst::FlowError::Flushing);
-            }
-            if !shared.is_seeking {
-                let answer = shared.pairing.find(picture);
-                self.changed.notify_all();
-                match answer {
-                    Answer::NotYet if shared.hulls != Flow::Ended && self.hulls.pad.is_linked() => {
+    /// Sends on the backlog, as far as its hulls are known. It waits a little for them if `may_wait`.
+    fn send_on(&self, stream: &mut VideoStream, may_wait: bool) -> Flowed {
+        let mut flowed = Ok(gst::FlowSuccess::Ok);
+        while let Some(first) = stream.backlog.first() {
+            let hulls = match first {
+                // After a refusal, only the events still matter: the end is among them.
+                Item::Picture(buffer, timing)
+                    if flowed.is_ok() && !pictures::is_empty_gap(buffer) =>
+                {
+                    let backlog = may_wait.then_some(&stream.backlog);
+                    match self.turn_of(*timing, backlog, &mut stream.waiting)? {
+                        Turn::Now(hulls) => hulls,
+                        Turn::Later => break,
                     }
-                    Answer::NotYet => return Ok(Answer::Missing),
-                    answer => return Ok(answer),
                 }
-            }
-            let Some(left) = deadline.checked_duration_since(Instant::now()) else {
-                return Ok(Answer::NotYet);
+                _ => None,
             };
-            (shared, _) =
-                self.changed.wait_timeout(shared, left).unwrap_or_else(PoisonError::into_inner);
+            match stream.backlog.pop() {
+                Some(Item::Picture(buffer, _)) if flowed.is_ok() => {
+                    let drawn = match hulls {
+                        Some(hulls) => self.draw(buffer, &hulls, &mut stream.drawing),
+                        None => Ok(buffer),
+                    };
+                    flowed = self.or_error(drawn).and_then(|buffer| self.src.push(buffer));
+                }
+                Some(Item::Event(event, gap)) => _ = self.send_event(event, gap, stream),
+                _ => {}
+            }
         }
-    }
-
-    fn draw(
-        &self,
-        mut buffer: gst::Buffer,
-        hulls: &FrameHulls,
-        stream: &mut VideoStream,
-    ) -> Result<gst::Buffer, gst::ErrorMessage> {
-        let (info, spares) = stream.format.as_ref().ok_or_else(pictures::no_caps)?;
-        if !hulls.objects.is_empty() {
-            let style = lock(&self.properties).style.clone();
-            buffer = spares.exclusive(buffer)?;
-            pictures::draw_on(buffer.make_mut(), info, |canvas| {
-                stream.painter.draw(canvas, hulls, &style);
-            })?;
-        }
-        let mut json = String::new();
-        meta::write_json(hulls, &mut json);
-        meta::attach(buffer.make_mut(), [info.width(), info.height()], hulls, &json);
-        Ok(buffer)
+        flowed
     }
 
     pub(super) fn video_event(&self, event: gst::Event) -> bool {
+        if !event.is_serialized() {
+            self.update(|shared| shared.video = shared.video.after(&event));
+            return self.src.push_event(event);
+        }
+        let (stream, mut gap) = (&mut *self.video.stream.borrow_mut(), Timing::default());
         match event.view() {
             gst::EventView::StreamStart(_) => self.video.liveness.forget(),
-            gst::EventView::Caps(caps) => {
-                let info = pictures::video_info(caps.caps());
-                match info.and_then(|info| Spares::new(&info).map(|spares| (info, spares))) {
-                    Ok(format) => self.video.stream.borrow_mut().format = Some(format),
-                    Err(error) => {
-                        self.post_error_message(error);
-                        return false;
-                    }
-                }
+            gst::EventView::Segment(segment) => stream.segment = Some(segment.segment().clone()),
+            gst::EventView::Gap(event) => {
+                let (pts, duration) = event.get();
+                gap = Timing::new(
+                    lock(&self.properties).timeline(&stream.segment),
+                    Some(pts),
+                    duration,
+                );
             }
-            gst::EventView::Segment(segment) => {
-                self.video.stream.borrow_mut().segment = Some(segment.segment().clone());
+            gst::EventView::FlushStop(_) => {
+                self.update(|shared| {
+                    shared.pairing.rewind();
+                    (shared.least_delay, shared.is_starved) = (None, false);
+                });
+                let (lasting, sent) = (stream.backlog.flush(), self.send_event(event, gap, stream));
+                lasting.into_iter().for_each(|event| _ = self.send_event(event, gap, stream));
+                stream.refusal = None;
+                return sent;
             }
-            gst::EventView::Gap(gap) => {
-                let (pts, duration) = gap.get();
-                let gap =
-                    Timing::new(self.video.stream.borrow().segment.as_ref(), Some(pts), duration);
-                self.update(|shared| shared.pairing.position = gap.end().map(|end| end - 1));
-            }
-            gst::EventView::FlushStop(_) => self.update(|shared| {
-                shared.pairing.rewind();
-                shared.least_delay = None;
-            }),
             _ => {}
         }
-        self.update(|shared| shared.video = shared.video.after(&event));
+        if stream.backlog.len() == 0 {
+            return self.send_event(event, gap, stream);
+        }
+        stream.backlog.push(Item::Event(event, gap));
+        if stream.backlog.has_ended() {
+            // A `tee` has yet to give the end to the other branch.
+            lock(&self.shared).has_idle_backlog = true;
+            self.resume();
+        } else if stream.backlog.is_full() {
+            stream.refusal = self.send_on(stream, true).err().or(stream.refusal);
+        }
+        true
+    }
+
+    fn send_event(&self, event: gst::Event, gap: Timing, stream: &mut VideoStream) -> bool {
+        if let gst::EventView::Caps(caps) = event.view()
+            && self.or_error(stream.drawing.set_caps(caps.caps())).is_err()
+        {
+            return false;
+        }
+        self.update(|shared| {
+            shared.video = shared.video.after(&event);
+            shared.pairing.position = gap.end().map(|end| end - 1).or(shared.pairing.position);
+        });
         self.src.push_event(event)
+    }
+
+    fn or_error<T>(&self, outcome: Result<T, gst::ErrorMessage>) -> Result<T, gst::FlowError> {
+        outcome.map_err(|error| {
+            self.post_error_message(error);
+            gst::FlowError::Error
+        })
     }
 
     pub(super) fn video_query(&self, query: &mut gst::QueryRef) -> bool {

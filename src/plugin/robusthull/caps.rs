@@ -30,9 +30,29 @@ const INPUTS: [(VideoFormat, PixelFormat); 21] = [
     (VideoFormat::Uyvy, PixelFormat::Uyvy),
 ];
 
+/// Formats of more bits, and the one that each is read as.
+const DEEP_INPUTS: [(VideoFormat, VideoFormat); 8] = [
+    (VideoFormat::I42010le, VideoFormat::I420),
+    (VideoFormat::I42012le, VideoFormat::I420),
+    (VideoFormat::P01010le, VideoFormat::Nv12),
+    (VideoFormat::P012Le, VideoFormat::Nv12),
+    (VideoFormat::I42210le, VideoFormat::Y42b),
+    (VideoFormat::I42212le, VideoFormat::Y42b),
+    (VideoFormat::Y44410le, VideoFormat::Y444),
+    (VideoFormat::Y44412le, VideoFormat::Y444),
+];
+
+fn inputs() -> impl Iterator<Item = VideoFormat> {
+    INPUTS.map(|input| input.0).into_iter().chain(DEEP_INPUTS.map(|input| input.0))
+}
+
+pub fn shallow_format(format: VideoFormat) -> Option<VideoFormat> {
+    DEEP_INPUTS.iter().find(|input| input.0 == format).map(|input| input.1)
+}
+
 /// Every output format is also an input format, so this serves both pads.
 pub fn template() -> gst::Caps {
-    VideoCapsBuilder::new().format_list(INPUTS.map(|(format, _)| format)).build()
+    VideoCapsBuilder::new().format_list(inputs()).build()
 }
 
 pub fn pixel_format(format: VideoFormat) -> Option<PixelFormat> {
@@ -55,7 +75,8 @@ impl Output {
             Self::Labels => VideoFormat::Gray16Le,
             Self::Distance => VideoFormat::Rgba,
             Self::Overlay if VideoFormatInfo::from_format(input).is_gray() => VideoFormat::Rgba,
-            Self::Overlay | Self::Passthrough => input,
+            Self::Overlay => shallow_format(input).unwrap_or(input),
+            Self::Passthrough => input,
         }
     }
 
@@ -72,12 +93,15 @@ pub fn transform(
     output: Output,
     channel: Channel,
 ) -> gst::Caps {
-    let mut inputs = INPUTS.map(|(format, _)| format);
-    // The others stay on offer, so that the user gets a message in place of a failed link.
+    // A converter can make red of YUV. The alpha that it makes is blank, so there the user is better
+    // off with an error.
+    let is_offered =
+        |&format: &VideoFormat| channel == Channel::Alpha || has_channel(format, channel);
+    let mut inputs: Vec<_> = inputs().filter(is_offered).collect();
     inputs.sort_by_key(|&format| !has_channel(format, channel));
     let mut transformed = gst::Caps::new_empty();
     for structure in caps.intersect_with_mode(&template(), gst::CapsIntersectMode::First).iter() {
-        for input in inputs {
+        for &input in &inputs {
             let (here, there) = match direction {
                 gst::PadDirection::Sink => (input, output.format_for(input)),
                 _ => (output.format_for(input), input),

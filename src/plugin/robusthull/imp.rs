@@ -12,8 +12,9 @@ use gst_video::subclass::prelude::*;
 use super::properties::{Properties, Stats};
 use super::stream::Stream;
 use super::{Output, caps};
+use crate::mask::Channel;
 use crate::plugin::liveness::Liveness;
-use crate::plugin::{AUTHORS, always_template, lock, meta, pictures};
+use crate::plugin::{AUTHORS, always_template, every_frame, lock, meta, pictures};
 
 static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
     gst::DebugCategory::new("robusthull", gst::DebugColorFlags::empty(), Some("Robust hulls"))
@@ -23,8 +24,8 @@ static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
 pub struct RobustHull {
     /// Replaced on each change, so that a frame can keep its own without the lock.
     properties: Mutex<Arc<Properties>>,
-    /// Between start and stop, the `output` that the caps are for.
-    running_output: Mutex<Option<Output>>,
+    /// Between start and stop, the `output` and `channel` that the caps are for.
+    running: Mutex<Option<(Output, Channel)>>,
     stats: Mutex<Stats>,
     liveness: Liveness,
     /// Only the streaming thread uses it, apart from start and stop.
@@ -58,7 +59,7 @@ impl ObjectImpl for RobustHull {
     }
 
     fn set_property(&self, _id: usize, value: &glib::Value, spec: &glib::ParamSpec) {
-        let is_running = lock(&self.running_output).is_some();
+        let is_running = lock(&self.running).is_some();
         let mut shared = lock(&self.properties);
         let properties = Arc::make_mut(&mut shared);
         properties.refused.remove(spec.name());
@@ -106,7 +107,7 @@ impl BaseTransformImpl for RobustHull {
     fn start(&self) -> Result<(), gst::ErrorMessage> {
         let properties = self.current_properties();
         *self.stream.borrow_mut() = Some(Stream::start(&properties)?);
-        *lock(&self.running_output) = Some(properties.output);
+        *lock(&self.running) = Some((properties.output, properties.settings.channel));
         *lock(&self.stats) = Stats::default();
         self.liveness.forget();
         Ok(())
@@ -114,7 +115,7 @@ impl BaseTransformImpl for RobustHull {
 
     fn stop(&self) -> Result<(), gst::ErrorMessage> {
         *self.stream.borrow_mut() = None;
-        *lock(&self.running_output) = None;
+        *lock(&self.running) = None;
         Ok(())
     }
 
@@ -124,8 +125,8 @@ impl BaseTransformImpl for RobustHull {
         caps: &gst::Caps,
         filter: Option<&gst::Caps>,
     ) -> Option<gst::Caps> {
-        let channel = self.current_properties().settings.channel;
-        let other = caps::transform(caps, direction, self.output(), channel);
+        let (output, channel) = self.negotiated_for();
+        let other = caps::transform(caps, direction, output, channel);
         gst::trace!(CAT, imp = self, "{caps} on the {direction:?} pad gives {other}");
         Some(match filter {
             Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
@@ -151,6 +152,23 @@ impl BaseTransformImpl for RobustHull {
         Ok(())
     }
 
+    /// Every output shows the same places as the input, so a detector's regions stay true.
+    fn transform_meta<'a>(
+        &self,
+        output: &mut gst::BufferRef,
+        meta: gst::MetaRef<'a, gst::Meta>,
+        input: &'a gst::BufferRef,
+    ) -> bool {
+        meta.tags().iter().all(|tag| meta::PLACE_TAGS.contains(&tag.as_str()))
+            || self.parent_transform_meta(output, meta, input)
+    }
+
+    fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {
+        every_frame::is_asked(query)
+            && (self.needs_every_frame() || !self.obj().property::<bool>("qos"))
+            || BaseTransformImplExt::parent_query(self, direction, query)
+    }
+
     fn sink_event(&self, event: gst::Event) -> bool {
         use gst::EventType::{Eos, FlushStop, StreamStart};
         if matches!(event.type_(), Eos | FlushStop | StreamStart)
@@ -170,9 +188,7 @@ impl BaseTransformImpl for RobustHull {
     fn src_event(&self, event: gst::Event) -> bool {
         match event.type_() {
             // Passing it on would have decoders and converters drop frames in our place.
-            gst::EventType::Qos if self.liveness.latency(self.obj().sink_pad()).is_none() => {
-                return true;
-            }
+            gst::EventType::Qos if self.needs_every_frame() => return true,
             gst::EventType::Latency => self.liveness.forget(),
             _ => {}
         }
@@ -202,9 +218,15 @@ impl RobustHull {
         lock(&self.properties).clone()
     }
 
-    fn output(&self) -> Output {
-        let running = *lock(&self.running_output);
-        running.unwrap_or_else(|| self.current_properties().output)
+    fn negotiated_for(&self) -> (Output, Channel) {
+        let (running, properties) = (*lock(&self.running), self.current_properties());
+        running.unwrap_or((properties.output, properties.settings.channel))
+    }
+
+    /// A file's JSON lines are to be whole, however slow a sink that shows them is.
+    fn needs_every_frame(&self) -> bool {
+        let is_recording = self.current_properties().location.is_some();
+        is_recording && self.liveness.latency(self.obj().sink_pad()).is_none()
     }
 
     fn set_formats(
@@ -213,7 +235,7 @@ impl RobustHull {
         outcaps: &gst::Caps,
     ) -> Result<(), gst::ErrorMessage> {
         let (input, info) = (pictures::video_info(incaps)?, pictures::video_info(outcaps)?);
-        let output = self.output();
+        let (output, _) = self.negotiated_for();
         self.obj().set_in_place(output.is_in_place(input.format()));
         let mut stream = self.stream.borrow_mut();
         stream.as_mut().map_or(Ok(()), |stream| stream.set_formats(output, input, info))
@@ -268,6 +290,7 @@ mod tests {
     #[test]
     fn a_workers_panic_is_a_bus_error_with_its_cause() {
         gst::init().unwrap();
+        glib::log_set_always_fatal(glib::LogLevels::LEVEL_CRITICAL);
         crate::plugin_register_static().unwrap();
         let (element, bus) = (glib::Object::new::<super::super::RobustHull>(), gst::Bus::new());
         let mut harness = gst_check::Harness::with_element(&element, Some("sink"), Some("src"));

@@ -6,6 +6,7 @@ mod lines;
 mod properties;
 mod render;
 mod setting_specs;
+mod shallow;
 mod stream;
 
 use gst::glib;

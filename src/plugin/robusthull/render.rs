@@ -5,6 +5,7 @@ use gst_video::{VideoConverter, VideoInfo};
 
 use super::Output;
 use super::properties::Properties;
+use super::shallow::Shallow;
 use super::stream::engine_failure;
 use crate::draw::{Painter, draw_level_set, draw_outliers, label_spans};
 use crate::plugin::pictures::{self, Spares, bad_format};
@@ -14,6 +15,7 @@ use crate::stream::Engine;
 /// What one pair of negotiated caps needs.
 pub struct Renderer {
     pub input: VideoInfo,
+    pub shallow: Shallow,
     info: VideoInfo,
     output: Output,
     backdrop: Backdrop,
@@ -24,7 +26,7 @@ pub struct Renderer {
 enum Backdrop {
     None,
     InPlace(Spares),
-    /// From grey, which has no colours to draw with.
+    /// From grey, which has no colours to draw with, or from more than 8 bits.
     Converted(VideoConverter),
 }
 
@@ -43,7 +45,14 @@ impl Renderer {
             }
             _ => Backdrop::None,
         };
-        Ok(Self { input, info, output, backdrop, painter: Painter::default() })
+        Ok(Self {
+            shallow: Shallow::new(&input)?,
+            input,
+            info,
+            output,
+            backdrop,
+            painter: Painter::default(),
+        })
     }
 
     /// Draws on `blank`, a recycled buffer, or on `input` itself if the output is in place.

@@ -12,8 +12,8 @@ use super::render::Renderer;
 use super::{Output, caps};
 use crate::error::{Error, Warning};
 use crate::mask::{Channel, Frame};
-use crate::plugin::meta;
 use crate::plugin::pictures::{self, bad_format};
+use crate::plugin::{meta, regions};
 use crate::record::FrameHulls;
 use crate::stream::Engine;
 
@@ -72,15 +72,20 @@ impl Stream {
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let began = Instant::now();
         let mut renderer = self.renderer.take().ok_or_else(pictures::no_caps)?;
-        let rendered = self.apply(properties, &input, &renderer.input).and_then(|()| {
-            let hulls = self.find_hulls(&input, &renderer.input, time)?;
+        let rendered = renderer.shallow.read(&input, &renderer.input).and_then(|(frame, info)| {
+            self.apply(properties, frame, info)?;
+            self.find_hulls(frame, info, time)
+        });
+        let rendered = rendered.and_then(|hulls| {
             Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
         });
         self.renderer = Some(renderer);
         let (mut buffer, hulls) = rendered?;
 
         meta::write_json(&hulls, &mut self.json);
-        meta::attach(buffer.make_mut(), [hulls.width, hulls.height], &hulls, &self.json);
+        let (target, names) = (buffer.make_mut(), &properties.style.class_names);
+        regions::remove(target);
+        meta::attach(target, [hulls.width, hulls.height], (&hulls, &self.json), names, time);
         if let Some(lines) = &mut self.lines {
             lines.write(&self.json)?;
         }

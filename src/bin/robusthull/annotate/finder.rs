@@ -26,12 +26,11 @@ pub struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     pub fn new(
-        settings: &Settings,
         args: &'a Args,
         mut formats: impl Iterator<Item = Format>,
         notes: &'a Notes,
     ) -> Result<Self> {
-        let mut settings = settings.clone();
+        let mut settings = args.settings.0.clone();
         settings.channel = Channel::Auto;
         let engine = LookAhead::new(Engine::new(settings.clone())?, args.look_ahead)?;
         let shows_level_set = formats.any(|format| format == Format::PhiPngs);

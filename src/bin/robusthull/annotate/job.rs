@@ -1,7 +1,6 @@
 //! One clip, from its first frame to its finished outputs.
 
 use anyhow::{Context, Result, anyhow};
-use gstrobusthull::Settings;
 
 use super::Args;
 use super::batch::Clip;
@@ -13,7 +12,6 @@ use crate::notes::{Notes, describe};
 pub struct Job<'a> {
     pub clip: &'a Clip,
     pub args: &'a Args,
-    pub settings: &'a Settings,
     pub notes: &'a Notes,
 }
 
@@ -30,7 +28,7 @@ pub enum Outcome {
 impl Job<'_> {
     /// `advance` is told the share of the clip that is done.
     pub fn run(&self, advance: &mut dyn FnMut(f64)) -> Result<Outcome> {
-        let Self { clip, args, notes, .. } = *self;
+        let Self { clip, args, notes } = *self;
         let sources = clip.sources.as_ref().map_err(|error| anyhow!(describe(error)))?;
         let recipe = Recipe::new(sources, args);
         let is_up_to_date = || !args.force && clip.targets.iter().all(|t| t.is_made_by(&recipe));
@@ -49,7 +47,7 @@ impl Job<'_> {
         let mut writers = writers.collect::<Result<Vec<_>>>()?;
 
         let formats = clip.targets.iter().map(|target| target.format);
-        let mut finder = Finder::new(self.settings, args, formats, notes)?;
+        let mut finder = Finder::new(args, formats, notes)?;
         let mut write = |scene: Scene| writers.iter_mut().try_for_each(|writer| writer.add(&scene));
         let (mut next, mut frames) = (Some(first), 0);
         while let Some(pair) = next {

@@ -37,10 +37,6 @@ pub fn run(clips: &[Clip], args: &Args) -> ExitCode {
     let started = Instant::now();
     let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let jobs = args.jobs.map_or(cores, NonZeroUsize::get).min(clips.len());
-    let mut settings = args.settings.0.clone();
-    if jobs > 1 {
-        settings.threads.get_or_insert((cores / jobs).clamp(1, 256) as u32);
-    }
     let weights: Vec<u64> = clips.iter().map(weight).collect();
     let bar = progress_bar(clips, args, weights.iter().sum());
     let (next, summary) = (AtomicUsize::new(0), Mutex::new(Summary::default()));
@@ -48,8 +44,7 @@ pub fn run(clips: &[Clip], args: &Args) -> ExitCode {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         for (clip, &weight) in indices.map_while(|index| clips.get(index).zip(weights.get(index))) {
             let notes = notes_on(clip, &bar);
-            let outcome =
-                run_one(&Job { clip, args, settings: &settings, notes: &notes }, weight, &bar);
+            let outcome = run_one(&Job { clip, args, notes: &notes }, weight, &bar);
             let mut summary = summary.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
             summary.add(clip, outcome, notes.has_faults());
             bar.set_message(format!("{}/{} inputs", summary.count(), clips.len()));

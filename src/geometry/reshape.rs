@@ -1,4 +1,4 @@
-//! Makes one convex polygon of several, by how far each reaches in each direction.
+//! Makes polygons of outlines that are not on whole pixels.
 
 use std::f64::consts::TAU;
 
@@ -30,6 +30,29 @@ impl Polygon {
             clip(&mut outline, &mut spare, |[x, y]| limit - x * cosine - y * sine);
         }
         Self::around(outline.iter().map(|corner| corner.map(|at| at.round() as i32)))
+    }
+
+    /// The part of a convex outline within `frame`, with its corners rounded to whole pixels. One
+    /// that is too thin for that becomes the pixels that its corners are in.
+    pub(crate) fn rounded_within(mut outline: Vec<[f64; 2]>, frame: Rect) -> Option<Self> {
+        let mut spare = Vec::new();
+        for (axis, [low, high]) in
+            [[frame.left, frame.right], [frame.top, frame.bottom]].into_iter().enumerate()
+        {
+            if outline.iter().all(|at| at[axis] <= low.into())
+                || outline.iter().all(|at| at[axis] >= high.into())
+            {
+                return None;
+            }
+            clip(&mut outline, &mut spare, |at| at[axis] - f64::from(low));
+            clip(&mut outline, &mut spare, |at| f64::from(high) - at[axis]);
+        }
+        let touched = outline.iter().flat_map(|&[x, y]| {
+            let (x, y) = ((x as i32).min(frame.right - 1), (y as i32).min(frame.bottom - 1));
+            [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]
+        });
+        let nearest = outline.iter().map(|corner| corner.map(|at| at.round() as i32));
+        Self::around(nearest).or_else(|| Self::around(touched))
     }
 
     /// How far it reaches along a unit vector.
