@@ -20,21 +20,29 @@
 //! ```
 //!
 //! Coordinates are pixel corners: pixel (x, y) covers x..x+1 and y..y+1, and y points down.
+//!
+//! The features `plugin` and `cli` are on by default. Without them, this is the engine alone, which
+//! needs no system library.
 
 mod background;
+#[cfg(any(feature = "plugin", feature = "cli"))]
 mod class_names;
+#[cfg(any(feature = "plugin", feature = "cli"))]
 mod draw;
 mod error;
 mod evidence;
+#[cfg(feature = "cli")]
 mod export;
 mod fit;
 mod full;
 mod geometry;
 mod hindsight;
+mod labels;
 mod mask;
 mod model;
 mod objects;
 mod placing;
+#[cfg(feature = "plugin")]
 mod plugin;
 mod pool;
 mod record;
@@ -48,6 +56,7 @@ pub use hindsight::LookAhead;
 pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// Makes the `robusthull` and `hulloverlay` elements available to this process. Call it once,
 /// after `gst::init`.
+#[cfg(feature = "plugin")]
 pub use plugin::plugin_register_static;
 pub use record::{FrameHulls, Object};
 pub use settings::{Model, Objects, PaperSettings, Region, Settings, Solver};
@@ -56,14 +65,18 @@ pub use stream::Engine;
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::class_names::ClassNames;
+    pub use crate::labels::{label_spans, spans_by_id};
     pub use crate::placing::{MaskFit, is_same_shape};
 
+    #[cfg(any(feature = "plugin", feature = "cli"))]
     pub mod draw {
         pub use crate::draw::{
             Canvas, Painter, Style, draw_level_set, draw_outliers, track_colour,
         };
     }
+    #[cfg(feature = "cli")]
     pub mod export {
         pub use crate::export::{
             Categories, Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot,

@@ -63,6 +63,9 @@ pub struct Object {
     /// With `objects=classes`, the mask's value.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub class: Option<u32>,
+    /// With `objects=instances`, the value that it has in this frame's mask.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<u32>,
     /// Whether [`LookAhead`](crate::LookAhead) took the hull from other frames.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub filled: bool,
@@ -92,6 +95,7 @@ impl Object {
             age: 0,
             confidence: certain(),
             class: None,
+            value: None,
             filled: false,
         }
     }

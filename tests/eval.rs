@@ -142,3 +142,62 @@ fn bad_input_names_its_cause() {
     let (succeeded, output, errors) = eval(&folder, &good, "masks");
     assert!(!succeeded && output.contains("score") && errors.contains("1.png"), "{errors}");
 }
+
+#[test]
+fn json_lines_of_the_first_release_are_read_whole() {
+    let stored = include_str!("stored/json-lines-1.jsonl");
+    assert_figures(
+        truth(&[&[(1, 0)], &[]]),
+        stored,
+        "truth.jsonl",
+        json!({"frames": 2, "score": 1}),
+    );
+    let first: gstrobusthull::FrameHulls =
+        serde_json::from_str(stored.lines().next().unwrap()).unwrap();
+    let object = &first.objects[0];
+    assert_eq!(
+        (first.pts, object.inliers, object.outliers, object.confidence),
+        (Some(0.0), 98, 3, 1.0)
+    );
+}
+
+#[test]
+fn lines_may_be_as_editors_and_tables_save_them() {
+    let (folder, plain) = (truth(&[]), lines(&[&[(1, 20)], &[(1, 30)]]));
+    let floats = plain.replace("10]", "10.0]").replace(":1,", ":1.0,").replace('\n', "\r\n");
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{plain}").encode_utf16().flat_map(bytes).collect()
+    };
+    for saved in [
+        floats.into_bytes(),
+        format!("\u{feff}{plain}").into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ] {
+        fs::write(folder.path().join("truth.jsonl"), saved).unwrap();
+        assert_figures(&folder, &plain, "truth.jsonl", json!({"frames": 2, "score": 1}));
+    }
+}
+
+#[test]
+fn a_true_masks_number_is_its_frame_unless_the_folder_is_whole() {
+    let frames: Vec<[Block; 1]> = (0..6).map(|frame| [(255, 8 * frame)]).collect();
+    let frames: Vec<&[Block]> = frames.iter().map(|frame| &frame[..]).collect();
+    for (names, flags) in [
+        (&[(1, "00001"), (4, "00004")][..], ""),
+        (&[(3, "gt_3")], ""),
+        (&[(1, "2"), (4, "5")], " --first-number 1"),
+        (&[(0, "1"), (1, "2"), (2, "3")], ""),
+        (&[(0, "470"), (1, "471"), (2, "472"), (3, "473"), (4, "474"), (5, "475")], ""),
+        (&[(0, "ant"), (1, "bee")], ""),
+    ] {
+        let folder = truth(&frames);
+        fs::create_dir(folder.path().join("some")).unwrap();
+        for (frame, name) in names {
+            let [from, to] = [format!("masks/{frame}.png"), format!("some/{name}.png")];
+            fs::copy(folder.path().join(from), folder.path().join(to)).unwrap();
+        }
+        let expected = json!({"frames": names.len(), "score": 1});
+        assert_figures(&folder, &lines(&frames), &format!("some{flags}"), expected);
+    }
+}

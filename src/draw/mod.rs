@@ -1,7 +1,6 @@
-//! Pictures of the results: outlines, label rasters, outliers and φ.
+//! Pictures of the results: outlines, tags, outliers and φ.
 
 mod canvas;
-mod labels;
 mod level_set;
 mod outliers;
 mod painter;
@@ -11,7 +10,6 @@ mod tags;
 mod tests;
 
 pub use canvas::{Canvas, Component, Encoding};
-pub use labels::label_spans;
 pub use level_set::draw_level_set;
 pub use outliers::draw_outliers;
 pub use painter::{Painter, Style, track_colour};

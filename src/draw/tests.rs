@@ -5,6 +5,7 @@ use super::canvas::Colour;
 use super::outliers::OUTLIER_COLOUR;
 use super::*;
 use crate::geometry::Polygon;
+use crate::labels::label_spans;
 use crate::mask::BitMask;
 use crate::record::{FrameHulls, Object};
 

@@ -6,6 +6,7 @@
 mod audit;
 mod excluded;
 mod kept;
+mod layers;
 mod learned;
 mod speckle;
 
@@ -59,6 +60,9 @@ pub struct Evidence {
     pub speck_mass: f32,
     /// The least mass that noise alone does not reach.
     pub least_mass: f32,
+    /// The set pixels of each object, if the frame came so.
+    pub layers: Vec<BitMask>,
+    layer_pieces: Pieces,
     last_mask: BitMask,
     /// Frames since the stream began, this one included.
     frames: u64,
@@ -203,6 +207,9 @@ impl Evidence {
         labels: Labels,
         pool: &mut Pool,
     ) -> Result<(), Error> {
+        if !self.layers.is_empty() {
+            return self.filter_layers(filter, pool);
+        }
         let level = Level::new();
         self.kept.connect(labels, &mut self.pieces, pool, |rows, cores, words| {
             filter.run(level, &self.mask, rows, cut_bridges, cores, words);

@@ -10,18 +10,18 @@ use crate::class_names::ClassNames;
 pub struct Categories {
     /// For objects that have no class.
     label: String,
+    pub(super) has_classes: bool,
     pub(super) names: ClassNames,
     /// Those that are named or have been seen. `None` stands for `label`.
     known: BTreeSet<Option<u32>>,
 }
 
 impl Categories {
-    pub fn new(label: &str, names: &ClassNames) -> Self {
-        Self {
-            label: label.into(),
-            names: names.clone(),
-            known: names.values().map(Some).collect(),
-        }
+    /// There are `names` if the objects have classes.
+    pub fn new(label: &str, names: Option<&ClassNames>) -> Self {
+        let (has_classes, names) = (names.is_some(), names.cloned().unwrap_or_default());
+        let known = names.values().map(Some).collect();
+        Self { label: label.into(), has_classes, names, known }
     }
 
     pub fn note(&mut self, class: Option<u32>) {

@@ -35,9 +35,15 @@ pub struct FrameName {
 
 impl FrameName {
     /// The name of a video's frame, as CVAT would give it.
-    pub fn numbered(frame: u64) -> Self {
+    pub fn numbered(frame: u64, extension: &str) -> Self {
         let stem = format!("frame_{frame:06}");
-        Self { file: format!("{stem}.png"), stem: stem.into() }
+        Self { file: format!("{stem}.{extension}"), stem: stem.into() }
+    }
+
+    /// The name within a data set of several clips.
+    pub fn prefixed(&self, prefix: &str) -> Self {
+        let stem = [prefix.as_ref(), &*self.stem].join(OsStr::new("_"));
+        Self { file: format!("{prefix}_{}", self.file), stem }
     }
 
     /// The frame's file of one type in `folder`. The stem may have dots of its own.

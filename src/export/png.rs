@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 
 use super::{Export, FrameName};
-use crate::draw::label_spans;
+use crate::labels::label_spans;
 use crate::record::FrameHulls;
 
 /// Writes 8-bit images, with 255 in the hulls, into this folder.

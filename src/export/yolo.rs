@@ -20,6 +20,7 @@ impl Yolo {
     /// The folder, within the data set's, that the caller fills with pictures.
     pub const IMAGES: &str = "images";
     pub const LABELS: &str = "labels";
+    pub const DESCRIPTION: &str = "data.yaml";
 
     pub fn new(folder: &Path, categories: Categories) -> io::Result<Self> {
         fs::create_dir_all(folder.join(Self::IMAGES))?;
@@ -70,7 +71,7 @@ impl Export for Yolo {
 
     fn finish(&mut self) -> io::Result<()> {
         let yaml = Self::description(&self.categories, self.highest_class, [Self::IMAGES; 2]);
-        fs::write(self.folder.join("data.yaml"), yaml)
+        fs::write(self.folder.join(Self::DESCRIPTION), yaml)
     }
 }
 

@@ -197,6 +197,12 @@ impl<'a> Frame<'a> {
         Self::new(bytemuck::cast_slice(data), PixelFormat::Float32, width, height, stride)
     }
 
+    /// A frame that has `row` on each of its lines.
+    pub(crate) fn of_one_row(row: &'a [u8], height: u32) -> Self {
+        let (format, width) = (PixelFormat::Gray8, row.len() as u32);
+        Self { data: row, stride: 0, chroma: None, format, width, height, pts: None }
+    }
+
     /// Adds the frame's time in seconds. With it, tracks allow for dropped frames.
     pub fn with_pts(self, seconds: Option<f64>) -> Self {
         Self { pts: seconds.filter(|seconds| seconds.is_finite()), ..self }

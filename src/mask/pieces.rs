@@ -78,6 +78,11 @@ impl Pieces {
         })
     }
 
+    pub fn clear(&mut self) {
+        self.stripes.clear();
+        self.stitch();
+    }
+
     /// Makes a piece of `runs`, which are in reading order, and returns its place.
     pub fn add(&mut self, runs: &[Span], label: u32) -> usize {
         let mut piece = Piece::EMPTY;
@@ -112,7 +117,7 @@ impl Pieces {
         }
         self.sets.reset(self.links.len());
         let mut upper_base = 0;
-        for (upper, lower) in self.stripes.iter().zip(&self.stripes[1..]) {
+        for (upper, lower) in self.stripes.iter().zip(self.stripes.iter().skip(1)) {
             let lower_base = upper_base + upper.parts.len();
             for_each_touching(
                 &upper.last_row,

@@ -6,13 +6,13 @@ use fearless_simd::Level;
 use ndarray::Array2;
 
 use super::misreading::Misreading;
-use super::render;
 use super::whole::WholeFrames;
 use super::windowed::{Solved, Tracks, WindowedSolver};
+use super::{reading, render};
 use crate::background::Background;
 use crate::error::{Error, Warning};
 use crate::evidence::Evidence;
-use crate::mask::{BitMask, Channel, Frame, PixelFormat, Reading};
+use crate::mask::{BitMask, Frame, Reading, check_size};
 use crate::pool::Pool;
 use crate::record::{FrameHulls, Object};
 use crate::settings::{Objects, Settings, Solver};
@@ -86,6 +86,40 @@ impl Engine {
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
+        self.evidence.layers.clear();
+        self.process_layers(frame, None)
+    }
+
+    /// As [`process`](Self::process), for a frame of `size` that has a mask for each object, so
+    /// that objects may overlap. The masks have the values 1, 2 and so on.
+    #[doc(hidden)]
+    pub fn process_stack(
+        &mut self,
+        masks: &[Frame],
+        [width, height]: [u32; 2],
+        pts: Option<f64>,
+    ) -> Result<FrameHulls, Error> {
+        let Settings { objects, subtract_background, .. } = self.settings;
+        if !matches!(objects, Objects::Instances | Objects::Labels) || subtract_background {
+            let problem = "must be instances or labels for a stack of masks".into();
+            return Err(Error::Setting { name: "objects".into(), problem });
+        }
+        assert!(
+            masks.iter().all(|mask| [mask.width, mask.height] == [width, height]),
+            "a stack has one size"
+        );
+        let read = |mask| Ok((mask, reading::of_layer(mask, &self.settings)?));
+        let layers = masks.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
+        check_size(width, height)?;
+        let blank = vec![0; width as usize];
+        self.process_layers(&Frame::of_one_row(&blank, height).with_pts(pts), Some(&layers))
+    }
+
+    fn process_layers(
+        &mut self,
+        frame: &Frame,
+        layers: Option<&[(&Frame, Reading)]>,
+    ) -> Result<FrameHulls, Error> {
         self.pool.begin_frame();
         #[cfg(test)]
         self.pool.for_each(0..2, |_| assert!(!self.break_a_worker, "broken on purpose"))?;
@@ -94,7 +128,12 @@ impl Engine {
         }
         let Self { settings, pool, evidence, tracker, background, .. } = self;
         let size = [frame.width, frame.height];
-        let (mut labels, mut misread, reading) = (None, None, reading(frame, settings)?);
+        let (mut labels, mut misread, mut reading) =
+            (None, None, reading::of_frame(frame, settings)?);
+        if layers.is_some() {
+            // What lies under a stack stays blank, even with `invert`.
+            reading = reading.choosing(&[], &[0]);
+        }
         if settings.subtract_background {
             let background = background.get_or_insert_with(|| Background::new(Level::new(), size));
             background.subtract(frame, pool)?;
@@ -107,6 +146,9 @@ impl Engine {
             )?;
         } else {
             evidence.read((frame, 1), size, &reading, settings, pool)?;
+            if let Some(layers) = layers {
+                evidence.read_layers(layers, pool)?;
+            }
             labels = settings.objects.tells_values_apart().then_some((frame, &reading));
             misread = self.misreading.check(frame, &reading, evidence, settings);
         }
@@ -114,7 +156,7 @@ impl Engine {
         tracker.predict(frame.pts, evidence.mask.bounds(), settings);
         let Solved { mut objects, iterations, has_overflowed } = match settings.solver {
             Solver::Windowed => self.windowed.solve(evidence, labels, tracker, settings, pool)?,
-            Solver::Full => self.whole.solve(&evidence.mask, labels, tracker, settings)?,
+            Solver::Full => self.whole.solve(evidence, labels, tracker, settings)?,
         };
         if let Some(background) = background {
             let fluttering: Vec<u64> = tracker
@@ -181,12 +223,14 @@ impl Engine {
 
     /// Writes the last frame's mask as grey: 255 where it is set, 127 in the shadows that
     /// `subtract_background` found, and 0 elsewhere.
-    pub(crate) fn write_foreground(&self, pixels: &mut [u8], stride: usize) {
+    #[doc(hidden)]
+    pub fn write_foreground(&self, pixels: &mut [u8], stride: usize) {
         render::write_foreground(self.mask(), self.background.as_ref(), pixels, stride);
     }
 
     /// Writes 255 in the hulls and 0 elsewhere, on the worker pool.
-    pub(crate) fn fill_mask(
+    #[doc(hidden)]
+    pub fn fill_mask(
         &mut self,
         hulls: &FrameHulls,
         pixels: &mut [u8],
@@ -201,27 +245,6 @@ impl Engine {
             self.warnings.push(warning);
         }
     }
-}
-
-/// How the mask is read: the frame itself, or the grey mask that the background makes of it.
-fn reading(frame: &Frame, settings: &Settings) -> Result<Reading, Error> {
-    let Settings { threshold, invert, channel, .. } = *settings;
-    if settings.subtract_background {
-        if !frame.format.is_pictorial() {
-            let problem = "needs pictures of 8 or 16 bits, and this frame is a mask".into();
-            return Err(Error::Setting { name: "subtract-background".into(), problem });
-        }
-        return Ok(Reading::new(PixelFormat::Gray8, Channel::Auto, threshold, invert)?);
-    }
-    let has_labels = settings.objects.tells_values_apart();
-    let reading =
-        Reading::new(frame.format, channel, threshold.or(has_labels.then_some(0)), invert)?
-            .choosing(&settings.values, &settings.ignore_values);
-    if frame.format != PixelFormat::Float32 {
-        return Ok(reading);
-    }
-    let given = settings.float_threshold.or(threshold.map(f64::from));
-    Ok(reading.of_floats(frame, given.or(has_labels.then_some(0.5))))
 }
 
 fn pool_for(settings: &Settings) -> Result<Pool, Error> {

@@ -7,7 +7,7 @@ use ndarray::{Array2, Zip};
 
 use super::windowed::{Solved, Tracks};
 use crate::error::Error;
-use crate::evidence::Labels;
+use crate::evidence::{Evidence, Labels};
 use crate::full::FullSolver;
 use crate::geometry::{Octagon, Polygon};
 use crate::mask::Piece;
@@ -27,12 +27,14 @@ pub struct WholeFrames {
 impl WholeFrames {
     pub fn solve(
         &mut self,
-        mask: &BitMask,
+        Evidence { mask, layers, .. }: &Evidence,
         labels: Labels,
         tracker: &mut Tracks,
         settings: &Settings,
     ) -> Result<Solved, Error> {
         let masks = match labels {
+            _ if layers.len() > MOST_LABELS => return Err(too_many_labels()),
+            _ if !layers.is_empty() => (1..).zip(layers.iter().cloned()).collect(),
             Some((frame, reading)) => split_by_label(mask, frame, reading)?,
             None => BTreeMap::from([(0, mask.clone())]),
         };
@@ -95,9 +97,13 @@ fn split_by_label(
         let own = masks.entry(reading.value(frame, x, y));
         own.or_insert_with(|| BitMask::new(mask.width(), mask.height())).set(x as u32, y as u32);
         if masks.len() > MOST_LABELS {
-            let problem = format!("can be full for at most {MOST_LABELS} labels: use windowed");
-            return Err(Error::Setting { name: "solver".into(), problem });
+            return Err(too_many_labels());
         }
     }
     Ok(masks)
+}
+
+fn too_many_labels() -> Error {
+    let problem = format!("can be full for at most {MOST_LABELS} labels: use windowed");
+    Error::Setting { name: "solver".into(), problem }
 }

@@ -118,9 +118,10 @@ impl<State> Tracker<State> {
     /// The track at `place` as an object, whose evidence has this `clarity`.
     pub fn report(&self, place: usize, hull: Polygon, clarity: f32, settings: &Settings) -> Object {
         let track = &self.tracks[place];
-        let class = (settings.objects == Objects::Classes).then(|| value(track.label, settings));
+        let value_in = |mode| (settings.objects == mode).then(|| value(track.label, settings));
+        let (class, value) = (value_in(Objects::Classes), value_in(Objects::Instances));
         let confidence = rounded(f64::from(clarity * track.steadiness));
-        Object { age: track.age, confidence, class, ..Object::new(track.id, hull) }
+        Object { age: track.age, confidence, class, value, ..Object::new(track.id, hull) }
     }
 
     fn start(&mut self, seen: &Piece, settings: &Settings) -> usize {

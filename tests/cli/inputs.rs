@@ -59,7 +59,7 @@ fn a_missing_mask_shifts_no_other_and_hulls_take_the_size_of_the_picture() {
         scratch.save(&format!("masks/{name}.png"), &blocks(&[(moving_block(frame), 255)]));
     }
     fs::remove_file(scratch.path("masks/bee.png")).unwrap();
-    let run = scratch.annotate("photos --masks masks --stills").fails(1, "3 pictures but 2 masks");
+    let run = scratch.annotate("photos --masks masks --stills").fails(1, "3 pictures and 2 masks");
     assert_eq!(run.boxes(), [0, 2].map(|frame| [moving_block(frame).map(|value| 2 * value)]));
     let last = &run.records()[1];
     assert_eq!((last.frame, last.width, last.objects[0].area), (2, 2 * WIDTH, 84.0 * 70.0));

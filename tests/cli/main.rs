@@ -1,11 +1,15 @@
 //! The command-line tool, run as a user runs it.
 
 mod batch;
+mod data_sets;
 mod exports;
+mod formats;
 mod images;
 mod inputs;
+mod placing;
 mod points;
 mod rerun;
 mod support;
 mod usage;
+mod values;
 mod videos;

@@ -60,3 +60,26 @@ fn the_sample_keeps_its_shape_and_leaves_the_strays_out() {
     let share = area("points.csv --objects one") / area(EXACT);
     assert!((0.2..0.6).contains(&share), "{share}");
 }
+
+#[test]
+fn points_between_0_and_1_need_a_size() {
+    let scratch = Scratch::new();
+    scratch.write("shares.csv", "x,y\n0.1,0.2\n0.5,0.2\n0.3,1\n");
+    scratch.annotate("shares.csv").fails(1, "--size");
+    let run = scratch.annotate("shares.csv --size 200x100 --objects one --model exact").cleanly();
+    assert_eq!(run.boxes(), [[[20, 20, 81, 80]]]);
+}
+
+#[test]
+fn two_million_points_fit_in_little_memory_and_running_out_is_a_plain_error() {
+    let scratch = Scratch::new();
+    let lines = (0..2_000_000).map(|index| format!("{},{}\n", index % 2000, index / 2000));
+    scratch.write("many.csv", lines.collect::<String>());
+    let limited = |flags| {
+        scratch
+            .shell(&format!("ulimit -v 300000; robusthull annotate many.csv --threads 1 {flags}"))
+    };
+    assert_eq!(limited("--model exact").succeeds().boxes(), [[[0, 0, 2000, 1000]]]);
+    let run = limited("--size 16000x16000").fails(1, "many.csv: out of memory");
+    assert_eq!(run.err.lines().count(), 1, "{}", run.err);
+}

@@ -100,16 +100,16 @@ fn the_records_do_not_lock_other_users_out_of_a_shared_folder() {
     assert!(!scratch.exists("public/.robusthull"));
 }
 
-/// Every later release must accept this stamp as it stands.
-const STAMP_VERSION_1: &str = r#"{"version":1,"format":"mot","recipe":{"inputs":[{"path":"FOLDER/points.csv","files":1,"digest":5314574337659401628}],"options":{"label":"object","model":"exact"}},"output":{"files":1,"digest":10218513801522587041},"shares_folder":false}"#;
-
 #[test]
-fn a_stamp_of_the_first_release_is_honoured_and_an_unknown_one_is_not() {
+fn a_record_of_the_first_release_is_read_and_its_output_redone() {
     let scratch = Scratch::new();
     let folder = scratch.path("").canonicalize().unwrap();
-    let stamp = STAMP_VERSION_1.replace("FOLDER", folder.to_str().unwrap());
+    let stamp =
+        include_str!("../stored/batch-record-1.json").replace("FOLDER", folder.to_str().unwrap());
+    let own_release = format!(r#""version":1,"release":"{}""#, env!("CARGO_PKG_VERSION"));
     for (stamp, outcome) in [
-        (stamp.clone(), "0 done, 1 skipped"),
+        (stamp.clone(), "1 done, 1 redone as another release had made them;"),
+        (stamp.replace(r#""version":1"#, &own_release), "0 done, 1 skipped"),
         (stamp.replace(r#""version":1"#, r#""version":999"#), "1 done;"),
         (stamp[..40].into(), "1 done;"),
     ] {

@@ -100,6 +100,15 @@ impl Scratch {
         self.run(self.command("gst-launch-1.0").arg("-q").args(pipeline.split(' '))).succeeds();
     }
 
+    /// Runs a line of bash, in which `robusthull` is the program.
+    pub fn shell(&self, line: &str) -> Run {
+        let folder = Path::new(PROGRAM).parent().unwrap().display();
+        let line = format!(
+            "PATH={folder}:$PATH; ffmpeg() {{ command ffmpeg -v error -y \"$@\"; }}; {line}"
+        );
+        self.run(self.command("bash").args(["-euo", "pipefail", "-c", &line]))
+    }
+
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env_remove("GST_PLUGIN_PATH");

@@ -16,6 +16,12 @@ fn every_setting_is_a_flag_and_help_has_examples() {
         assert!(section.contains(&format!("--{}", setting.name())), "{}", setting.name());
     }
     assert!(help.contains("Examples:"));
+    let (first, _) = help.split_once("\nOutput:\n").unwrap();
+    assert!(
+        ["--masks", "--objects", "--subtract-background", "--yolo"]
+            .iter()
+            .all(|flag| first.contains(flag))
+    );
 }
 
 #[test]
@@ -59,7 +65,10 @@ fn bad_input_gets_one_line_that_names_the_cause() {
         ("clip --jsonl nothing", 2, "must be a file"),
         ("clip --yolo text.mp4", 2, "must be a folder"),
         ("clip --preview a.gif", 2, "must end in .mp4"),
-        ("clip text.mp4 --coco a.json", 2, "'out/{name}.json'"),
+        ("clip text.mp4 --cvat a.xml", 2, "'out/{name}.xml'"),
+        ("clip text.mp4 --coco a.json --val-share 0.5", 2, "{split}"),
+        ("clip --yolo set --val-share 0.5", 2, "two inputs or more"),
+        ("- --masks -", 2, "only once"),
         ("clip --coco a --cvat ./a", 2, "would both write"),
         ("clip --only other", 2, "no input is named"),
     ] {

@@ -8,7 +8,11 @@ use clap::{Arg, ArgMatches, Command};
 use gstrobusthull::internal::stream::settings::{self, Kind, Setting, Value};
 use gstrobusthull::{Error, Settings};
 
+pub const COMMON: &str = "Common";
 const FULL_SOLVER: &str = "Full solver";
+const COMMON_SETTINGS: [&str; 3] = ["objects", "subtract-background", "min-area"];
+/// `--threshold` takes this setting's values too.
+const FLOAT_THRESHOLD: &str = "float-threshold";
 
 /// The settings, for `#[command(flatten)]`.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +37,12 @@ impl clap::FromArgMatches for SettingFlags {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         for setting in settings::all() {
             if let Some(value) = matches.get_one::<Value>(&setting.name()) {
+                let setting = match value {
+                    Value::Real(_) if setting.name() == "threshold" => float_threshold(),
+                    // Its default must not undo that.
+                    Value::Auto if setting.name() == FLOAT_THRESHOLD => continue,
+                    _ => setting,
+                };
                 let outcome = setting.set(&mut self.0, value.clone());
                 outcome.map_err(|error| clap::Error::raw(ErrorKind::ValueValidation, error))?;
             }
@@ -41,16 +51,33 @@ impl clap::FromArgMatches for SettingFlags {
     }
 }
 
+fn float_threshold() -> &'static Setting {
+    settings::all()
+        .iter()
+        .find(|setting| setting.name() == FLOAT_THRESHOLD)
+        .expect("it is declared")
+}
+
 fn flag(setting: &'static Setting) -> Arg {
-    let parse = |text: &str| {
-        setting.parse(text).map_err(|error| match error {
-            Error::Setting { problem, .. } => format!("it {problem}"),
-            other => other.to_string(),
-        })
+    let parse = move |text: &str| {
+        let is_float = setting.name() == "threshold" && text.contains(['.', '-']);
+        if is_float { float_threshold() } else { setting }.parse(text).map_err(
+            |error| match error {
+                Error::Setting { problem, .. } => format!("it {problem}"),
+                other => other.to_string(),
+            },
+        )
     };
     let arg = Arg::new(setting.name()).long(setting.name()).value_parser(parse);
     let arg = match setting.description().strip_prefix(&format!("{FULL_SOLVER}: ")) {
-        Some(rest) => arg.help(capitalised(rest)).help_heading(FULL_SOLVER),
+        Some(rest) => arg.help(capitalised(rest)).help_heading(FULL_SOLVER).hide_short_help(true),
+        None if COMMON_SETTINGS.contains(&&*setting.name()) => {
+            arg.help(setting.description()).help_heading(COMMON)
+        }
+        None if setting.name() == "threshold" => {
+            let floats = "; for floats it may be a fraction or negative";
+            arg.help(format!("{}{floats}", setting.description())).help_heading("Hulls")
+        }
         None => arg.help(setting.description()).help_heading("Hulls"),
     };
     let default = setting.format(&setting.get(&Settings::default()));

@@ -6,6 +6,7 @@ mod flags;
 mod input;
 mod manual;
 mod media;
+mod memory;
 mod notes;
 
 use std::path::PathBuf;

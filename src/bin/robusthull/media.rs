@@ -66,13 +66,21 @@ pub fn frame_sink() -> Result<AppSink> {
 /// A source of tightly packed RGBA at `rate` frames per second.
 pub fn rgba_source(size: [u32; 2], rate: gst::Fraction) -> Result<AppSrc> {
     let source: AppSrc = app_element("appsrc")?;
-    source.set_caps(Some(&rgba_caps(size, rate)?));
+    source.set_caps(Some(&rgba_caps(size, rate, 1.into())?));
     source.set_format(gst::Format::Time);
     Ok(source)
 }
 
-pub fn rgba_caps([width, height]: [u32; 2], rate: gst::Fraction) -> Result<gst::Caps> {
-    Ok(VideoInfo::builder(VideoFormat::Rgba, width, height).fps(rate).build()?.to_caps()?)
+pub fn rgba_caps(
+    [width, height]: [u32; 2],
+    rate: gst::Fraction,
+    pixel_aspect: gst::Fraction,
+) -> Result<gst::Caps> {
+    Ok(VideoInfo::builder(VideoFormat::Rgba, width, height)
+        .fps(rate)
+        .par(pixel_aspect)
+        .build()?
+        .to_caps()?)
 }
 
 /// A pipeline that stops when it is dropped.

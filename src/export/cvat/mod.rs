@@ -1,10 +1,12 @@
 //! CVAT for video 1.1.
 
+mod keyframes;
 mod tracks;
 
 use std::fs::File;
 use std::io::{self, Write};
 
+use keyframes::Keyframes;
 use tracks::{Shape, Tracks};
 
 use super::{Categories, Export, FrameName};
@@ -19,13 +21,21 @@ pub struct Cvat<W> {
     /// The first frame's.
     size: Option<[u32; 2]>,
     frames: u64,
+    tolerance: Option<f64>,
 }
 
 impl<W: Write> Cvat<W> {
-    /// `spool` is an empty scratch file.
-    pub fn new(out: W, spool: File, clip: &str, categories: Categories) -> Self {
+    /// `spool` is an empty scratch file. With a `tolerance` in pixels, there are keyframes only where
+    /// interpolation would be off by more.
+    pub fn new(
+        out: W,
+        spool: File,
+        clip: &str,
+        categories: Categories,
+        tolerance: Option<f64>,
+    ) -> Self {
         let (tracks, clip) = (Tracks::new(spool), escaped(clip));
-        Self { out, tracks, clip, categories, size: None, frames: 0 }
+        Self { out, tracks, clip, categories, size: None, frames: 0, tolerance }
     }
 
     fn write_head(&mut self) -> io::Result<()> {
@@ -63,16 +73,19 @@ impl<W: Write> Cvat<W> {
     }
 
     fn write_tracks(&mut self) -> io::Result<()> {
-        let Self { out, tracks, categories, frames, .. } = self;
+        let Self { out, tracks, categories, frames, tolerance, .. } = self;
         for (id, track) in &tracks.by_id {
             let label = escaped(&categories.name(track.class));
             writeln!(out, r#"  <track id="{id}" label="{label}" source="auto">"#)?;
             let mut shapes = tracks.shapes_of(track).peekable();
+            let mut keyframes = Keyframes::new(*tolerance);
             while let Some(shape) = shapes.next().transpose()? {
-                write_polygon(out, &shape, false)?;
-                // Without this, CVAT would carry the shape on through the frames that lack it.
                 let frame = shape.frame + 1;
                 let goes_on = matches!(shapes.peek(), Some(Ok(next)) if next.frame == frame);
+                for keyframe in keyframes.add(shape.clone(), !goes_on) {
+                    write_polygon(out, &keyframe, false)?;
+                }
+                // Without this, CVAT would carry the shape on through the frames that lack it.
                 if !goes_on && frame < *frames {
                     write_polygon(out, &Shape { frame, ..shape }, true)?;
                 }

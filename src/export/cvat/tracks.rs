@@ -27,6 +27,7 @@ pub struct Track {
     lead: u64,
 }
 
+#[derive(Clone)]
 pub struct Shape {
     pub frame: u64,
     pub vertices: Vec<Point>,

@@ -1,13 +1,16 @@
 //! The flags of `annotate`.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
+use gstrobusthull::Objects;
 use gstrobusthull::internal::ClassNames;
+use gstrobusthull::internal::draw::Style;
+use gstrobusthull::internal::export::Categories;
 use gstrobusthull::internal::mask::check_size;
 
-use super::output::Format;
-use crate::flags::SettingFlags;
+use super::output::Outputs;
+use crate::flags::{COMMON, SettingFlags};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +24,9 @@ Examples:
   Unrelated pictures and their masks, as a YOLO data set:
     robusthull annotate photos/ --masks masks/ --stills --yolo dataset/ --label leaf
 
+  One YOLO set from a folder of videos:
+    robusthull annotate videos/ --masks 'masks/{name}' --yolo dataset/ --every 10 --val-share 0.2
+
   A batch. Run it again after an interruption, and it does what is left:
     robusthull annotate videos/ --masks 'masks/{name}.mkv' --mot 'out/{name}.txt'
 
@@ -29,24 +35,21 @@ Exit status: 0 if all went well, 1 if an input failed or was damaged, 2 for wron
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Videos, images, folders of images, CSV files of x,y points, or folders of any of these.
-    /// With several, each output's path needs {name} in it
+    /// Videos, images, arrays, folders of images, CSV files of x,y points, folders of any of these,
+    /// or - for y4m. With several, an output's path needs {name} in it, unless it is a data set
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
 
-    /// Take INPUT as pictures, and their masks from this video, image or folder
-    #[arg(long, value_name = "PATH", help_heading = "Input")]
+    /// Take INPUT as pictures, and their masks from this video, file or folder
+    #[arg(long, value_name = "PATH", help_heading = COMMON)]
     pub masks: Option<PathBuf>,
     /// The frames are unrelated: track nothing from one to the next
-    #[arg(long, help_heading = "Input")]
+    #[arg(long, help_heading = COMMON)]
     pub stills: bool,
     /// Let a frame's hulls use the next N frames: drop strays, fill gaps, join tracks and steady
     /// outlines. 25 is a good choice
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Input")]
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = COMMON)]
     pub look_ahead: u32,
-    /// The frame that a CSV file's points lie in [default: up to the furthest point]
-    #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Input")]
-    pub size: Option<[u32; 2]>,
 
     #[command(flatten, next_help_heading = "Output")]
     pub outputs: Outputs,
@@ -56,6 +59,43 @@ pub struct Args {
     /// With --objects classes, the classes' names in exports and previews, as 1=person,2=car
     #[arg(long, value_name = "NAMES", default_value = "", hide_default_value = true)]
     pub class_names: ClassNames,
+    /// Give CVAT keyframes only where its own interpolation would be off by more pixels than this
+    #[arg(long, value_name = "PIXELS", value_parser = between(0.0, 1000.0))]
+    pub cvat_tolerance: Option<f64>,
+
+    /// Keep every Nth frame in COCO, YOLO and the folders of images. All frames are still tracked
+    #[arg(long, value_name = "N", default_value = "1", help_heading = "Data set")]
+    pub every: NonZeroU64,
+    /// How frames are saved [default: jpeg in a set of several inputs, otherwise png]
+    #[arg(long, value_name = "CHOICE", help_heading = "Data set")]
+    pub image_format: Option<ImageFormat>,
+    /// Set this share of the inputs aside for validation, each one whole. The path of --coco then
+    /// needs {split} in it
+    #[arg(long, value_name = "X", value_parser = between(0.001, 0.999), help_heading = "Data set")]
+    pub val_share: Option<f64>,
+
+    /// How a mask of another shape lies on its picture [default: stretch, with a warning]
+    #[arg(long, value_name = "CHOICE", help_heading = "Input")]
+    pub mask_fit: Option<Fit>,
+    /// Work on pixels as they are stored, whatever EXIF or the container say of rotation
+    #[arg(long, help_heading = "Input")]
+    pub stored_orientation: bool,
+    /// In a batch, read numbered folders as the objects of one clip, as SAM 2 writes them
+    #[arg(long, help_heading = "Input")]
+    pub object_folders: bool,
+    /// The frame that a CSV file's points lie in [default: up to the furthest point]
+    #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Input")]
+    pub size: Option<[u32; 2]>,
+
+    /// Width of the drawn outlines in pixels [default: by the picture's size]
+    #[arg(long, value_name = "X", value_parser = between(0.0, 64.0), help_heading = "Preview")]
+    pub line_width: Option<f64>,
+    /// Opacity of the colour drawn inside each hull [default: 0]
+    #[arg(long, value_name = "X", value_parser = between(0.0, 1.0), help_heading = "Preview")]
+    pub fill_opacity: Option<f64>,
+    /// Draw each hull's id above it [default: true]
+    #[arg(long, value_name = "BOOL", help_heading = "Preview")]
+    pub show_ids: Option<bool>,
 
     /// Inputs to work on at once [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]
@@ -73,69 +113,59 @@ pub struct Args {
     #[arg(short, long, help_heading = "Batch")]
     pub quiet: bool,
 
+    /// A batch runs this program again, with this many threads, to work on its inputs
+    #[arg(long, hide = true)]
+    pub worker: Option<u32>,
+
     #[command(flatten)]
     pub settings: SettingFlags,
 }
 
-#[derive(clap::Args)]
-pub struct Outputs {
-    /// JSON lines, one per frame. For any FILE, - is standard output [default: -, if there is no
-    /// other output]
-    #[arg(long, value_name = "FILE")]
-    jsonl: Option<PathBuf>,
-    /// CSV, with a row per object and frame
-    #[arg(long, value_name = "FILE")]
-    csv: Option<PathBuf>,
-    /// COCO instance segmentation
-    #[arg(long, value_name = "FILE")]
-    coco: Option<PathBuf>,
-    /// CVAT for video 1.1
-    #[arg(long, value_name = "FILE")]
-    cvat: Option<PathBuf>,
-    /// MOTChallenge boxes
-    #[arg(long, value_name = "FILE")]
-    mot: Option<PathBuf>,
-    /// A YOLO segmentation data set: images/, labels/ and data.yaml
-    #[arg(long, value_name = "DIR")]
-    yolo: Option<PathBuf>,
-    /// A PNG per frame, with 255 in the hulls
-    #[arg(long, value_name = "DIR")]
-    mask_pngs: Option<PathBuf>,
-    /// A 16-bit PNG per frame, with each hull's id in it
-    #[arg(long, value_name = "DIR")]
-    label_pngs: Option<PathBuf>,
-    /// A PNG per frame of the level set function φ, with its level curves
-    #[arg(long, value_name = "DIR")]
-    phi_pngs: Option<PathBuf>,
-    /// A PNG per frame of the input itself, named as COCO names a video's frames
-    #[arg(long, value_name = "DIR")]
-    frame_pngs: Option<PathBuf>,
-    /// The hulls drawn on the input: a video (.mp4, .mov, .mkv, .webm, .avi), one picture
-    /// (.png, .jpg), or with no extension a folder of pictures
-    #[arg(long, value_name = "PATH")]
-    preview: Option<PathBuf>,
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Fit {
+    /// The whole mask covers the whole picture
+    Stretch,
+    /// The picture is in the middle of the mask, between bars
+    Letterbox,
 }
 
-impl Outputs {
-    /// The outputs that were asked for, with `{name}` still in their paths.
-    pub fn wanted(&self) -> anyhow::Result<Vec<(Format, PathBuf)>> {
-        let preview = self.preview.as_deref().map(Format::of_preview).transpose()?;
-        let all = [
-            (Format::JsonLines, &self.jsonl),
-            (Format::Csv, &self.csv),
-            (Format::Coco, &self.coco),
-            (Format::Cvat, &self.cvat),
-            (Format::Mot, &self.mot),
-            (Format::Yolo, &self.yolo),
-            (Format::MaskPngs, &self.mask_pngs),
-            (Format::LabelPngs, &self.label_pngs),
-            (Format::PhiPngs, &self.phi_pngs),
-            (Format::FramePngs, &self.frame_pngs),
-        ];
-        let all = all.into_iter().chain(preview.map(|format| (format, &self.preview)));
-        let wanted: Vec<_> =
-            all.filter_map(|(format, path)| Some((format, path.clone()?))).collect();
-        Ok(if wanted.is_empty() { vec![(Format::JsonLines, "-".into())] } else { wanted })
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum ImageFormat {
+    Png,
+    #[value(alias = "jpg")]
+    Jpeg,
+}
+
+impl ImageFormat {
+    pub fn extension(self) -> &'static str {
+        if self == Self::Png { "png" } else { "jpg" }
+    }
+}
+
+impl Args {
+    pub fn has_classes(&self) -> bool {
+        self.settings.0.objects == Objects::Classes
+    }
+
+    pub fn categories(&self) -> Categories {
+        Categories::new(&self.label, self.has_classes().then_some(&self.class_names))
+    }
+
+    pub fn style(&self) -> Style {
+        let usual = Style::default();
+        Style {
+            line_width: self.line_width,
+            fill_opacity: self.fill_opacity.unwrap_or(usual.fill_opacity),
+            show_ids: self.show_ids.unwrap_or(usual.show_ids),
+            class_names: self.class_names.clone(),
+        }
+    }
+}
+
+fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
     }
 }
 

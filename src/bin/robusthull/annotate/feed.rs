@@ -1,6 +1,6 @@
 //! Gives each frame's mask together with its picture.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -9,9 +9,13 @@ use gstrobusthull::Warning;
 use gstrobusthull::internal::export::FrameName;
 
 use super::Args;
-use super::batch::Sources;
-use crate::input::{Frames, Mask, MaskReader, Raster, Shot, Source};
+use super::args::{Fit, ImageFormat};
+use super::clip::Sources;
+use super::layout::Layout;
+use crate::input::{Frames, Mask, MaskReader, Raster, Shot, Turn};
 use crate::notes::Notes;
+
+const ITS_MASKS: &str = "its masks";
 
 pub struct Pair<'a> {
     pub index: u64,
@@ -19,6 +23,9 @@ pub struct Pair<'a> {
     pub name: FrameName,
     /// The input's image file.
     pub file: Option<&'a Path>,
+    /// What the input's file asks for, whether or not it was done.
+    pub turn: Turn,
+    pub pixel_aspect: [i32; 2],
     /// `None` if the engine makes it, by subtracting the background.
     pub mask: Option<Mask>,
     /// `None` if the input is the mask.
@@ -27,64 +34,111 @@ pub struct Pair<'a> {
 
 pub struct Feed<'a> {
     frames: Frames<'a>,
-    masks: Masks<'a>,
+    /// With `--masks`, and the one that has been read ahead.
+    masks: Option<(Frames<'a>, Option<Shot<'a>>)>,
+    sources: &'a Sources,
     reader: MaskReader,
     /// Stems that several of the input's images have, as a.png and a.jpg do.
     shared_stems: HashSet<&'a OsStr>,
+    image_format: ImageFormat,
+    args: &'a Args,
     notes: &'a Notes,
 }
 
-enum Masks<'a> {
-    Input,
-    Subtracted,
-    Separate(Box<SeparateMasks<'a>>),
-}
-
 impl<'a> Feed<'a> {
-    pub fn open(sources: &'a Sources, args: &Args, notes: &'a Notes) -> Result<Self> {
-        let (input, settings) = (&sources.input, &args.settings.0);
-        let reader_for = |source| match args.stills {
-            true => Ok(MaskReader::per_frame(settings)),
-            false => MaskReader::for_clip(source, settings, notes),
-        };
-        let (masks, reader) = match &sources.masks {
+    pub fn open(
+        sources: &'a Sources,
+        image_format: ImageFormat,
+        args: &'a Args,
+        notes: &'a Notes,
+    ) -> Result<Self> {
+        let (settings, open) =
+            (&args.settings.0, |source| Frames::open(source, args.has_classes(), notes));
+        let mut frames = open(&sources.input)?;
+        let mut masks = sources.masks.as_ref().map(open).transpose().context(ITS_MASKS)?;
+        let reader = match &mut masks {
+            _ if args.stills || settings.subtract_background => MaskReader::per_frame(settings),
+            None => MaskReader::for_clip(&mut frames, |mask| mask, settings, notes)?,
             Some(masks) => {
-                let opened =
-                    || anyhow::Ok((SeparateMasks::open(input, masks)?, reader_for(masks)?));
-                let (masks, reader) = opened().context(ITS_MASKS)?;
-                (Masks::Separate(Box::new(masks)), reader)
+                // The bars must not be taken for one of the mask's values.
+                let mut first = None;
+                if args.mask_fit == Some(Fit::Letterbox) {
+                    frames.preview(notes, |picture| {
+                        first.replace(Layout::of(picture, args).0).is_none()
+                    })?;
+                }
+                let fit = |mask| match first {
+                    Some(layout) => layout.fit(mask, notes),
+                    None => mask,
+                };
+                MaskReader::for_clip(masks, fit, settings, notes).context(ITS_MASKS)?
             }
-            None if settings.subtract_background => {
-                (Masks::Subtracted, MaskReader::per_frame(settings))
-            }
-            None => (Masks::Input, reader_for(input)?),
         };
         let mut seen = HashSet::new();
-        let shared_stems = stems(input).filter(|&stem| !seen.insert(stem)).collect();
-        Ok(Self { frames: input.open()?, masks, reader, shared_stems, notes })
+        let stems = sources.input.frame_files().into_iter().filter_map(Path::file_stem);
+        let shared_stems = stems.filter(|&stem| !seen.insert(stem)).collect();
+        let masks = masks.map(|masks| (masks, None));
+        Ok(Self { frames, masks, sources, reader, shared_stems, image_format, args, notes })
     }
 
     pub fn next(&mut self) -> Result<Option<Pair<'a>>> {
         let notes = self.notes;
-        while let Some(Shot { index, raster, pts, file }) = self.frames.next(notes)? {
-            let (mask, picture) = match &mut self.masks {
-                Masks::Input => (Some(raster), None),
-                Masks::Subtracted => (None, Some(raster)),
-                Masks::Separate(masks) => {
-                    match masks.of_picture(index, notes).context(ITS_MASKS)? {
-                        Some(mask) => (Some(mask), Some(raster)),
-                        None => continue,
-                    }
-                }
+        while let Some(Shot { index, raster, file }) = self.frames.next(notes)? {
+            let (layout, raster) = Layout::of(raster, self.args);
+            let (pts, pixel_aspect) = (raster.pts, raster.pixel_aspect);
+            let (mask, picture) = match self.mask_of(index).context(ITS_MASKS)? {
+                Some(mask) => (Some(layout.fit(mask, notes)), Some(raster)),
+                None if self.masks.is_some() => continue,
+                None if self.args.settings.0.subtract_background => (None, Some(raster)),
+                None => (Some(raster), None),
             };
-            let name = file.map_or_else(|| FrameName::numbered(index), |file| self.name_of(file));
+            let numbered = || FrameName::numbered(index, self.image_format.extension());
+            let name = file.map_or_else(numbered, |file| self.name_of(file));
             let mask = mask.map(|mask| self.reader.mask(mask, notes)).transpose()?;
-            return Ok(Some(Pair { index, pts, name, file, mask, picture }));
+            return Ok(Some(Pair {
+                index,
+                pts,
+                name,
+                file,
+                turn: layout.turn,
+                pixel_aspect,
+                mask,
+                picture,
+            }));
         }
-        if let Masks::Separate(masks) = &mut self.masks {
-            masks.compare_counts(self.frames.position(), notes)?;
+        self.report_leftovers().map(|()| None)
+    }
+
+    fn mask_of(&mut self, picture: u64) -> Result<Option<Raster>> {
+        let by_name = self.sources.by_name.as_ref();
+        let wanted = by_name
+            .map_or(Some(picture), |pairs| pairs.masks.get(picture as usize).copied().flatten());
+        let (Some((masks, ahead)), Some(wanted)) = (&mut self.masks, wanted) else {
+            return Ok(None);
+        };
+        while ahead.as_ref().is_none_or(|shot| shot.index < wanted) {
+            *ahead = masks.next(self.notes)?;
+            if ahead.is_none() {
+                break;
+            }
         }
-        Ok(None)
+        Ok(ahead.take_if(|shot| shot.index == wanted).map(|shot| shot.raster))
+    }
+
+    fn report_leftovers(&mut self) -> Result<()> {
+        if let Some(pairs) = &self.sources.by_name {
+            pairs.leftovers.iter().for_each(|text| self.notes.fault(&anyhow!("{text}")));
+        } else if let Some((masks, _)) = &mut self.masks {
+            while masks.next(self.notes)?.is_some() {}
+            let (pictures, masks) = (self.frames.position(), masks.position());
+            if masks != pictures {
+                let pairs = masks.min(pictures);
+                self.notes.fault(&anyhow!(
+                    "there are {pictures} pictures but {masks} masks: {pairs} were paired in order"
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn name_of(&self, file: &Path) -> FrameName {
@@ -104,57 +158,5 @@ impl<'a> Feed<'a> {
 
     pub fn rate(&self) -> Option<gst::Fraction> {
         self.frames.rate()
-    }
-}
-
-const ITS_MASKS: &str = "its masks";
-
-fn stems(source: &Source) -> impl Iterator<Item = &OsStr> {
-    source.files().iter().map(|file| file.file_stem().unwrap_or_default())
-}
-
-struct SeparateMasks<'a> {
-    frames: Frames<'a>,
-    ahead: Option<Shot<'a>>,
-    /// Each picture's mask, where they are paired by name and not in order.
-    by_name: Option<Vec<Option<u64>>>,
-}
-
-impl<'a> SeparateMasks<'a> {
-    fn open(pictures: &Source, masks: &'a Source) -> Result<Self> {
-        // In order, one missing mask would shift all those after it.
-        let counts_differ = matches!((pictures, masks),
-            (Source::Images(pictures), Source::Images(masks)) if pictures.len() != masks.len());
-        let places: HashMap<_, _> = stems(masks).zip(0..).collect();
-        let by_name: Vec<_> = stems(pictures).map(|stem| places.get(stem).copied()).collect();
-        let by_name = (counts_differ && by_name.iter().any(Option::is_some)).then_some(by_name);
-        Ok(Self { frames: masks.open()?, ahead: None, by_name })
-    }
-
-    fn of_picture(&mut self, index: u64, notes: &Notes) -> Result<Option<Raster>> {
-        let wanted = self.by_name.as_ref().map_or(Some(index), |places| places[index as usize]);
-        let Some(wanted) = wanted else { return Ok(None) };
-        while self.ahead.as_ref().is_none_or(|shot| shot.index < wanted) {
-            self.ahead = self.frames.next(notes)?;
-            if self.ahead.is_none() {
-                break;
-            }
-        }
-        Ok(self.ahead.take_if(|shot| shot.index == wanted).map(|shot| shot.raster))
-    }
-
-    fn compare_counts(&mut self, pictures: u64, notes: &Notes) -> Result<()> {
-        while self.frames.next(notes)?.is_some() {}
-        let masks = self.frames.position();
-        if masks != pictures {
-            let (pairs, rule) = match &self.by_name {
-                Some(places) => (places.iter().flatten().count() as u64, "by name"),
-                None => (masks.min(pictures), "in order"),
-            };
-            notes.fault(&anyhow!(
-                "there are {pictures} pictures but {masks} masks: {pairs} were paired {rule}"
-            ));
-        }
-        Ok(())
     }
 }

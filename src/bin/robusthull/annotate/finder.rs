@@ -3,16 +3,16 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result};
+use gstrobusthull::internal::MaskFit;
 use gstrobusthull::internal::mask::BitMask;
 use gstrobusthull::{
-    Channel, Engine, Frame, FrameHulls, LookAhead, Object, PixelFormat, Polygon, Settings, Warning,
+    Channel, Engine, Frame, FrameHulls, LookAhead, PixelFormat, Settings, Warning,
 };
 use ndarray::Array2;
 
 use super::Args;
 use super::feed::Pair;
 use super::output::{Format, Scene};
-use crate::notes::Notes;
 
 pub struct Finder<'a> {
     engine: LookAhead,
@@ -21,20 +21,15 @@ pub struct Finder<'a> {
     args: &'a Args,
     shows_level_set: bool,
     waiting: VecDeque<(Pair<'a>, BitMask, Array2<f32>)>,
-    notes: &'a Notes,
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(
-        args: &'a Args,
-        mut formats: impl Iterator<Item = Format>,
-        notes: &'a Notes,
-    ) -> Result<Self> {
+    pub fn new(args: &'a Args, mut formats: impl Iterator<Item = Format>) -> Result<Self> {
         let mut settings = args.settings.0.clone();
-        settings.channel = Channel::Auto;
+        (settings.channel, settings.threads) = (Channel::Auto, settings.threads.or(args.worker));
         let engine = LookAhead::new(Engine::new(settings.clone())?, args.look_ahead)?;
         let shows_level_set = formats.any(|format| format == Format::PhiPngs);
-        Ok(Self { engine, settings, args, shows_level_set, waiting: VecDeque::new(), notes })
+        Ok(Self { engine, settings, args, shows_level_set, waiting: VecDeque::new() })
     }
 
     /// Takes a frame, and returns the one whose hulls have become final.
@@ -66,8 +61,10 @@ impl<'a> Finder<'a> {
             engine.reset();
         }
         if let Some(mask) = &pair.mask {
-            if self.settings.threshold != Some(mask.threshold.into()) {
-                self.settings.threshold = Some(mask.threshold.into());
+            let thresholds =
+                (Some(mask.threshold as u32).map(|whole| whole.min(65_535)), Some(mask.threshold));
+            if (self.settings.threshold, self.settings.float_threshold) != thresholds {
+                (self.settings.threshold, self.settings.float_threshold) = thresholds;
                 engine.configure(self.settings.clone())?;
             }
             return Ok(engine.process(&mask.frame()?.with_pts(pair.pts))?);
@@ -82,40 +79,9 @@ impl<'a> Finder<'a> {
         let (pair, mask, level_set) = self.waiting.pop_front()?;
         hulls.frame = pair.index;
         if let Some(picture) = &pair.picture {
-            stretch(&mut hulls, [picture.width, picture.height], self.notes);
+            // Annotations belong to the picture, while a network's masks are often smaller.
+            hulls.place_on(picture.size(), MaskFit::Stretch, 1.0);
         }
         Some(Scene { pair, hulls, mask, level_set })
-    }
-}
-
-/// Annotations belong to the picture, while a network's masks are often smaller.
-fn stretch(hulls: &mut FrameHulls, [width, height]: [u32; 2], notes: &Notes) {
-    if [hulls.width, hulls.height] == [width, height] {
-        return;
-    }
-    let across = f64::from(width) / f64::from(hulls.width);
-    let down = f64::from(height) / f64::from(hulls.height);
-    if (across / down).ln().abs() > 0.05 {
-        notes.warn(format_args!(
-            "a mask of {}x{} is stretched over a picture of another shape, {width}x{height}",
-            hulls.width, hulls.height
-        ));
-    }
-    (hulls.width, hulls.height) = (width, height);
-    for object in &mut hulls.objects {
-        let scaled = || {
-            let vertices = object.polygon.vertices().iter();
-            vertices.map(|&[x, y]| [f64::from(x) * across, f64::from(y) * down])
-        };
-        let nearest = scaled().map(|point| point.map(|value| value.round() as i32));
-        // A hull that shrinks to a line becomes the pixels that it touches.
-        let touched = scaled().flat_map(|[x, y]| {
-            let (x, y) = ((x as i32).min(width as i32 - 1), (y as i32).min(height as i32 - 1));
-            [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]
-        });
-        if let Some(polygon) = Polygon::around(nearest).or_else(|| Polygon::around(touched)) {
-            let Object { polygon, bbox, area, .. } = Object::new(object.id, polygon);
-            (object.polygon, object.bbox, object.area) = (polygon, bbox, area);
-        }
     }
 }

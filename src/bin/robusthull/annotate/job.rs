@@ -1,12 +1,15 @@
 //! One clip, from its first frame to its finished outputs.
 
 use anyhow::{Context, Result, anyhow};
+use serde::{Deserialize, Serialize};
 
 use super::Args;
-use super::batch::Clip;
+use super::clip::Clip;
 use super::feed::Feed;
 use super::finder::Finder;
-use super::output::{Claim, Recipe, Scene, Writer};
+use super::output::{Claim, Recipe, Scene, Target, Writer};
+use super::pairing;
+use crate::input::Source;
 use crate::notes::{Notes, describe};
 
 pub struct Job<'a> {
@@ -15,10 +18,12 @@ pub struct Job<'a> {
     pub notes: &'a Notes,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Outcome {
     Written {
         frames: u64,
+        /// Whether another release had made it.
+        is_upgrade: bool,
     },
     UpToDate,
     /// The only output was a pipe, and it was closed, as by `head`.
@@ -30,12 +35,18 @@ impl Job<'_> {
     pub fn run(&self, advance: &mut dyn FnMut(f64)) -> Result<Outcome> {
         let Self { clip, args, notes } = *self;
         let sources = clip.sources.as_ref().map_err(|error| anyhow!(describe(error)))?;
-        let recipe = Recipe::new(sources, args);
-        let is_up_to_date = || !args.force && clip.targets.iter().all(|t| t.is_made_by(&recipe));
+        let recipe = Recipe::new(sources, clip.image_format, args);
+        let may_skip = !args.force && !sources.all().any(Source::is_stdin);
+        let is_up_to_date = || may_skip && clip.targets.iter().all(|t| t.is_made_by(&recipe));
         if is_up_to_date() {
             return Ok(Outcome::UpToDate);
         }
-        let mut feed = Feed::open(sources, args, notes)?;
+        if sources.masks.is_none() && pairing::part(sources.input.files()).is_some() {
+            notes.warn(
+                "the folder seems to have pictures beside their masks: give it as --masks too",
+            );
+        }
+        let mut feed = Feed::open(sources, clip.image_format, args, notes)?;
         let first = feed.next()?.context("no frame could be read")?;
         let claims = clip.targets.iter().map(|target| Claim::new(target, notes));
         let claims = claims.collect::<Result<Vec<_>>>()?;
@@ -43,11 +54,12 @@ impl Job<'_> {
         if is_up_to_date() {
             return Ok(Outcome::UpToDate);
         }
+        let is_upgrade = clip.targets.iter().any(Target::is_from_another_release);
         let writers = claims.iter().map(|claim| Writer::new(claim, clip, args, feed.rate()));
         let mut writers = writers.collect::<Result<Vec<_>>>()?;
 
         let formats = clip.targets.iter().map(|target| target.format);
-        let mut finder = Finder::new(args, formats, notes)?;
+        let mut finder = Finder::new(args, formats)?;
         let mut write = |scene: Scene| writers.iter_mut().try_for_each(|writer| writer.add(&scene));
         let (mut next, mut frames) = (Some(first), 0);
         while let Some(pair) = next {
@@ -73,6 +85,6 @@ impl Job<'_> {
         writers.into_iter().try_for_each(Writer::finish)?;
         let recipe = (!notes.has_faults()).then_some(&recipe);
         claims.into_iter().try_for_each(|claim| claim.publish(recipe, notes))?;
-        Ok(Outcome::Written { frames })
+        Ok(Outcome::Written { frames, is_upgrade })
     }
 }

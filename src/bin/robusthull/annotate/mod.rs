@@ -2,44 +2,56 @@
 
 mod args;
 mod batch;
+mod clip;
 mod feed;
 mod finder;
 mod job;
+mod layout;
 mod output;
+mod pairing;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 pub use args::Args;
-use gstrobusthull::{Engine, LookAhead, Objects};
+use gstrobusthull::{Engine, LookAhead};
 
+use crate::input::STDIN;
 use crate::notes;
 
 const WRONG_USAGE: u8 = 2;
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let clips = match check(args).and_then(|()| batch::plan(args)) {
-        Ok(clips) => clips,
+    let plan = match check(args).and_then(|()| batch::plan(args)) {
+        Ok(plan) => plan,
         Err(error) => {
             notes::say(format_args!("error: {}", notes::describe(&error)));
             return Ok(WRONG_USAGE.into());
         }
     };
     if args.list {
-        for clip in &clips {
+        for clip in &plan.clips {
             writeln!(io::stdout(), "{}", serde_json::to_string(&clip.name)?)?;
         }
         return Ok(ExitCode::SUCCESS);
     }
-    Ok(batch::run(&clips, args))
+    match args.worker {
+        Some(_) => batch::serve(&plan.clips, args).map(|()| ExitCode::SUCCESS),
+        None => batch::run(&plan, args),
+    }
 }
 
 fn check(args: &Args) -> Result<()> {
     LookAhead::new(Engine::new(args.settings.0.clone())?, args.look_ahead)?;
+    let is_piped = |path: &PathBuf| path == STDIN;
+    let readers = args.inputs.iter().filter(|path| is_piped(path)).count()
+        + usize::from(args.masks.as_ref().is_some_and(is_piped)) * args.inputs.len();
+    ensure!(readers <= 1, "standard input can be read only once");
     ensure!(!args.stills || args.look_ahead == 0, "--look-ahead cannot be used with --stills");
     ensure!(
-        args.class_names.is_empty() || args.settings.0.objects == Objects::Classes,
+        args.class_names.is_empty() || args.has_classes(),
         "--class-names needs --objects classes; for one name for all objects, use --label"
     );
     for (flag, is_given) in [("--masks", args.masks.is_some()), ("--stills", args.stills)] {

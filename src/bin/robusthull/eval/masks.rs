@@ -1,25 +1,28 @@
 //! True hulls from true masks, with no help from the engine that is being scored.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use anyhow::Result;
 use gstrobusthull::internal::geometry::Span;
 use gstrobusthull::{FrameHulls, Object, Objects, Polygon, Settings};
 
 use super::score::pairs;
-use crate::input::{Mask, MaskReader, Source};
+use crate::input::{Frames, Mask, MaskReader, Raster, Samples, Source};
 use crate::notes::Notes;
 
 /// Whether some frame has solid areas of several values. Soft edges have many values too, but
 /// in runs of a pixel or two.
-pub fn is_label_map(path: &Path, settings: &Settings) -> Result<bool> {
-    let (source, notes, mut settings) = (Source::at(path)?, Notes::silent(), settings.clone());
+pub fn is_label_map(source: &Source, settings: &Settings) -> Result<bool> {
+    let (notes, mut settings) = (Notes::silent(), settings.clone());
     settings.objects = Objects::Labels;
-    let (mut reader, mut frames) = (MaskReader::per_frame(&settings), source.open()?);
-    while let Some(shot) = frames.next(&notes)?.filter(|shot| !shot.raster.lossy) {
+    let (mut reader, mut frames) =
+        (MaskReader::per_frame(&settings), Frames::open(source, false, &notes)?);
+    while let Some(shot) = frames
+        .next(&notes)?
+        .filter(|shot| !shot.raster.lossy && !matches!(shot.raster.samples, Samples::Floats(_)))
+    {
         let Ok(mask) = reader.mask(shot.raster, &notes) else { break };
-        let mut by_label = BTreeMap::<u16, [u64; 2]>::new();
+        let mut by_label = BTreeMap::<u32, [u64; 2]>::new();
         for (label, run) in runs(&mask, true) {
             let [pixels, runs] = by_label.entry(label).or_default();
             (*pixels, *runs) = (*pixels + u64::from(run.pixels()), *runs + 1);
@@ -33,18 +36,17 @@ pub fn is_label_map(path: &Path, settings: &Settings) -> Result<bool> {
 }
 
 pub fn read(
-    path: &Path,
+    source: &Source,
     settings: &Settings,
     notes: &Notes,
     mut take: impl FnMut(FrameHulls) -> Result<()>,
 ) -> Result<()> {
-    let source = Source::at(path)?;
-    let (mut reader, mut frames) =
-        (MaskReader::for_clip(&source, settings, notes)?, source.open()?);
+    let mut frames = Frames::open(source, false, notes)?;
+    let mut reader = MaskReader::for_clip(&mut frames, Raster::upright, settings, notes)?;
     let (mut previous, mut last_id) = (Vec::new(), 0);
     while let Some(shot) = frames.next(notes)? {
-        let mask = reader.mask(shot.raster, notes)?;
-        let (labels, runs): (Vec<u16>, Vec<Span>) =
+        let mask = reader.mask(shot.raster.upright(), notes)?;
+        let (labels, runs): (Vec<u32>, Vec<Span>) =
             runs(&mask, settings.objects == Objects::Labels).into_iter().unzip();
         let objects = if settings.objects == Objects::Many {
             // A shape has no id of its own, so it inherits that of the shape it overlaps best.
@@ -59,20 +61,21 @@ pub fn read(
         } else {
             hulls(&runs, labels.into_iter().map(u64::from))
         };
-        take(FrameHulls::new(shot.index, shot.pts, mask.width, mask.height, objects))?;
+        take(FrameHulls::new(shot.index, None, mask.width, mask.height, objects))?;
     }
     Ok(())
 }
 
 /// The runs of set pixels in reading order, each with its label, or with 1.
-fn runs(mask: &Mask, labelled: bool) -> Vec<(u16, Span)> {
-    let mut runs: Vec<(u16, Span)> = Vec::new();
+fn runs(mask: &Mask, labelled: bool) -> Vec<(u32, Span)> {
+    let mut runs: Vec<(u32, Span)> = Vec::new();
     for y in 0..mask.height as i32 {
         for x in 0..mask.width as i32 {
-            let value = mask.values.get(y as usize * mask.width as usize + x as usize);
+            let Some(value) = mask.label(y as usize * mask.width as usize + x as usize) else {
+                continue;
+            };
             let label = if labelled { value } else { 1 };
             match runs.last_mut() {
-                _ if !mask.is_set(value) => {}
                 Some((last, run)) if (*last, run.y, run.end) == (label, y, x) => run.end += 1,
                 _ => runs.push((label, Span { y, start: x, end: x + 1 })),
             }

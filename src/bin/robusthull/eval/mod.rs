@@ -3,6 +3,7 @@
 mod identity;
 mod lines;
 mod masks;
+mod numbering;
 mod score;
 
 use std::io::Write;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use gstrobusthull::{FrameHulls, Objects, Settings};
 
+use crate::input::Source;
 use crate::input::folder::has_extension;
 use crate::notes::Notes;
 use score::Scorer;
@@ -32,8 +34,14 @@ pub struct Args {
     #[arg(long, value_name = "CHOICE", default_value = "auto")]
     objects: TrueObjects,
     /// Values above this are set in true masks [default: by the masks]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    threshold: Option<f64>,
+    /// Values of true masks that are background, such as a void value of 255
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    ignore_values: Vec<u32>,
+    /// The number in the name of the true mask of frame 0 [default: 0, unless the folder is whole]
     #[arg(long, value_name = "N")]
-    threshold: Option<u16>,
+    first_number: Option<u64>,
     /// True masks are dark on white
     #[arg(long)]
     invert: bool,
@@ -61,11 +69,17 @@ enum TrueObjects {
 }
 
 impl Args {
-    fn mask_settings(&self) -> Result<Settings> {
+    fn mask_settings(&self, source: &Source) -> Result<Settings> {
         let mut settings = Settings::default();
-        (settings.threshold, settings.invert) = (self.threshold.map(u32::from), self.invert);
+        match self.threshold {
+            Some(given @ 0.0..=65_535.0) if given.fract() == 0.0 => {
+                settings.threshold = Some(given as u32)
+            }
+            given => settings.float_threshold = given,
+        }
+        (settings.invert, settings.ignore_values) = (self.invert, self.ignore_values.clone());
         settings.objects = match self.objects {
-            TrueObjects::Auto if !self.invert && masks::is_label_map(&self.truth, &settings)? => {
+            TrueObjects::Auto if !self.invert && masks::is_label_map(source, &settings)? => {
                 Objects::Labels
             }
             TrueObjects::Auto | TrueObjects::Many => Objects::Many,
@@ -74,11 +88,37 @@ impl Args {
         };
         Ok(settings)
     }
+
+    /// Gives `take` the hulls of each true mask, for a clip of so many `frames`.
+    fn read_masks(
+        &self,
+        frames: u64,
+        notes: &Notes,
+        mut take: impl FnMut(FrameHulls) -> Result<()>,
+    ) -> Result<()> {
+        let source = Source::at(&self.truth)?;
+        let files = match &source {
+            Source::Images(files) if self.truth.is_dir() => {
+                files.iter().map(PathBuf::as_path).collect()
+            }
+            _ => source.frame_files(),
+        };
+        let numbers = numbering::frames_of(&files, frames, self.first_number);
+        masks::read(&source, &self.mask_settings(&source)?, notes, |mut truth| {
+            if let Some(number) =
+                numbers.as_ref().and_then(|numbers| numbers.get(truth.frame as usize))
+            {
+                truth.frame = number.context("a mask's number is below --first-number")?;
+            }
+            take(truth)
+        })
+    }
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let notes = Notes::to_stderr();
     let mut found = lines::read(&args.hulls).with_context(|| args.hulls.display().to_string())?;
+    let frames = found.keys().next_back().map_or(0, |last| last.saturating_add(1));
     let mut found = found.split_off(&args.first_frame);
     let (mut scorer, mut absent) = (Scorer::new(args.min_area.into()), 0);
     let mut score = |truth: FrameHulls| {
@@ -92,7 +132,7 @@ pub fn run(args: &Args) -> Result<()> {
     if has_extension(&args.truth, &["jsonl", "json", "ndjson"]) {
         lines::read(&args.truth).and_then(|frames| frames.into_values().try_for_each(&mut score))
     } else {
-        args.mask_settings().and_then(|settings| masks::read(&args.truth, &settings, &notes, score))
+        args.read_masks(frames, &notes, score)
     }
     .with_context(|| args.truth.display().to_string())?;
 

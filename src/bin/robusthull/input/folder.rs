@@ -5,7 +5,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{points, still, video};
+use super::formats::{self, points};
+use super::video;
 
 /// A folder's visible entries, each kind in natural order.
 #[derive(Default)]
@@ -14,6 +15,8 @@ pub struct Listing {
     pub videos: Vec<PathBuf>,
     pub point_sets: Vec<PathBuf>,
     pub folders: Vec<PathBuf>,
+    /// JSON files, which may be masks or anything else.
+    pub documents: Vec<PathBuf>,
 }
 
 impl Listing {
@@ -22,16 +25,21 @@ impl Listing {
         let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
         paths.retain(|path| !path.file_name().is_some_and(is_hidden));
         paths.sort_by(|a, b| natural_order(a, b));
-        let mut listing = Self::default();
+        let (mut listing, mut others) = (Self::default(), Vec::new());
         for path in paths {
             let list = match &path {
                 path if path.is_dir() => &mut listing.folders,
-                path if has_extension(path, still::EXTENSIONS) => &mut listing.images,
+                path if has_extension(path, formats::IMAGES) => &mut listing.images,
+                path if has_extension(path, formats::OTHERS) => &mut others,
+                path if has_extension(path, formats::RUN_LENGTHS) => &mut listing.documents,
                 path if has_extension(path, video::EXTENSIONS) => &mut listing.videos,
                 path if has_extension(path, points::LISTED_EXTENSIONS) => &mut listing.point_sets,
                 _ => continue,
             };
             list.push(path);
+        }
+        if listing.images.is_empty() && listing.videos.is_empty() && listing.point_sets.is_empty() {
+            listing.images = others;
         }
         Ok(listing)
     }
@@ -47,7 +55,7 @@ fn is_hidden(name: &OsStr) -> bool {
 }
 
 /// Compares runs of digits as numbers, so that 2 comes before 10.
-fn natural_order(a: &Path, b: &Path) -> Ordering {
+pub fn natural_order(a: &Path, b: &Path) -> Ordering {
     fn pieces(path: &Path) -> impl Iterator<Item = (u8, usize, &[u8])> {
         let stem = path.file_stem().unwrap_or_default().as_encoded_bytes();
         stem.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).map(|piece| {

@@ -1,13 +1,42 @@
 //! From files to masks: a [`Source`] gives rasters, and a [`MaskReader`] makes masks of them.
 
 pub mod folder;
-mod points;
+pub mod formats;
+mod frames;
+mod objects;
 mod raster;
 mod reading;
 mod source;
-pub mod still;
+pub mod text;
+mod turning;
 mod video;
 
+use anyhow::Result;
+pub use frames::{Frames, Shot};
+pub use objects::ObjectFolders;
 pub use raster::{Raster, Samples};
 pub use reading::{Mask, MaskReader};
-pub use source::{Frames, Shot, Source};
+pub use source::{STDIN, Source};
+pub use turning::{Turn, is_sideways, undone};
+
+use crate::notes::Notes;
+
+/// One file's frames, in any format.
+trait Reader {
+    fn next(&mut self, notes: &Notes) -> Result<Option<Raster>>;
+
+    /// Whether it is known that no frame follows.
+    fn is_at_end(&mut self) -> bool {
+        false
+    }
+
+    /// Frames per second, once a frame has been read.
+    fn rate(&self) -> Option<gst::Fraction> {
+        None
+    }
+
+    /// In seconds, once a frame has been read.
+    fn duration(&self) -> Option<f64> {
+        None
+    }
+}

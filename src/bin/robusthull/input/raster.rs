@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use gstrobusthull::Channel;
 
+use super::Turn;
+
 pub type Palette = [[u8; 4]; 256];
 
 /// Rows of values without padding.
@@ -11,14 +13,60 @@ pub type Palette = [[u8; 4]; 256];
 pub enum Samples {
     Narrow(Vec<u8>),
     Wide(Vec<u16>),
+    /// Labels past 65535.
+    Long(Vec<u32>),
+    /// Probabilities or logits.
+    Floats(Vec<f32>),
+}
+
+macro_rules! with_values {
+    ($samples:expr, |$values:ident| $body:expr) => {
+        match $samples {
+            Samples::Narrow($values) => $body,
+            Samples::Wide($values) => $body,
+            Samples::Long($values) => $body,
+            Samples::Floats($values) => $body,
+        }
+    };
 }
 
 impl Samples {
-    pub fn get(&self, index: usize) -> u16 {
-        match self {
-            Self::Narrow(values) => values[index].into(),
-            Self::Wide(values) => values[index],
+    pub fn get(&self, index: usize) -> f64 {
+        with_values!(self, |values| values[index].into())
+    }
+
+    pub fn len(&self) -> usize {
+        with_values!(self, |values| values.len())
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        with_values!(self, |values| bytemuck::cast_slice(values))
+    }
+
+    /// The `channels` values of each of `pixels`, by their indices.
+    pub fn picked(&self, channels: usize, pixels: impl Iterator<Item = usize>) -> Self {
+        fn pick<T: Copy>(
+            values: &[T],
+            channels: usize,
+            pixels: impl Iterator<Item = usize>,
+        ) -> Vec<T> {
+            let mut picked = Vec::with_capacity(values.len());
+            pixels.for_each(|pixel| {
+                picked.extend_from_slice(&values[channels * pixel..][..channels])
+            });
+            picked
         }
+        match self {
+            Self::Narrow(values) => Self::Narrow(pick(values, channels, pixels)),
+            Self::Wide(values) => Self::Wide(pick(values, channels, pixels)),
+            Self::Long(values) => Self::Long(pick(values, channels, pixels)),
+            Self::Floats(values) => Self::Floats(pick(values, channels, pixels)),
+        }
+    }
+
+    /// Whether the values are of 8 or 16 bits. Others come in a single channel.
+    pub fn has_range(&self) -> bool {
+        matches!(self, Self::Narrow(_) | Self::Wide(_))
     }
 
     /// The top of the range.
@@ -37,11 +85,46 @@ pub struct Raster {
     pub palette: Option<Box<Palette>>,
     /// Whether compression may have changed the values.
     pub lossy: bool,
+    /// Whether the file says that each value but 0 is an object.
+    pub is_labelled: bool,
+    /// What is still to be done to show it upright.
+    pub turn: Turn,
+    /// In seconds.
+    pub pts: Option<f64>,
+    /// A pixel's width over its height.
+    pub pixel_aspect: [i32; 2],
 }
 
 impl Raster {
     pub fn new(width: u32, height: u32, channels: usize, samples: Samples) -> Self {
-        Self { width, height, samples, channels, palette: None, lossy: false }
+        Self {
+            width,
+            height,
+            samples,
+            channels,
+            palette: None,
+            lossy: false,
+            is_labelled: false,
+            turn: Turn::NoTransforms,
+            pts: None,
+            pixel_aspect: [1, 1],
+        }
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
+    }
+
+    /// A raster of `size`, whose pixel at each `[x, y]` is this one's at the place that `source` gives.
+    pub fn remapped(
+        self,
+        [width, height]: [u32; 2],
+        source: impl Fn(u32, u32) -> [u32; 2],
+    ) -> Self {
+        let places =
+            (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| source(x, y));
+        let pixels = places.map(|[x, y]| y as usize * self.width as usize + x as usize);
+        Self { width, height, samples: self.samples.picked(self.channels, pixels), ..self }
     }
 
     /// Indices past the end of `colours` are black.
@@ -76,6 +159,7 @@ impl Raster {
             _ if self.channels < 3 => false,
             (Samples::Narrow(values), _) => any(values, self.channels, slack),
             (Samples::Wide(values), _) => any(values, self.channels, slack << 8),
+            _ => false,
         }
     }
 
@@ -86,9 +170,13 @@ impl Raster {
                 let values = pick(palette.as_flattened(), 4, channel);
                 Samples::Narrow(indices.iter().map(|&index| values[usize::from(index)]).collect())
             }
-            _ if self.channels == 1 => return Cow::Borrowed(&self.samples),
-            (Samples::Narrow(values), _) => Samples::Narrow(pick(values, self.channels, channel)),
-            (Samples::Wide(values), _) => Samples::Wide(pick(values, self.channels, channel)),
+            (Samples::Narrow(values), _) if self.channels > 1 => {
+                Samples::Narrow(pick(values, self.channels, channel))
+            }
+            (Samples::Wide(values), _) if self.channels > 1 => {
+                Samples::Wide(pick(values, self.channels, channel))
+            }
+            _ => return Cow::Borrowed(&self.samples),
         })
     }
 
@@ -105,6 +193,8 @@ impl Raster {
         let bytes = match &self.samples {
             Samples::Narrow(values) => Cow::Borrowed(&values[..]),
             Samples::Wide(values) => values.iter().map(|value| (value >> 8) as u8).collect(),
+            Samples::Long(values) => values.iter().map(|&value| value.min(255) as u8).collect(),
+            Samples::Floats(values) => values.iter().map(|value| (255.0 * value) as u8).collect(),
         };
         let pixels: Vec<[u8; 4]> = match (self.channels, &self.palette) {
             (_, Some(palette)) => bytes.iter().map(|&index| palette[usize::from(index)]).collect(),

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
-use crate::input::Source;
 use crate::input::folder::Listing;
+use crate::input::{ObjectFolders, Source};
 use crate::notes::Notes;
 
 pub struct Found {
@@ -17,13 +17,21 @@ pub struct Found {
     pub source: Result<Source>,
 }
 
-/// Entries of a folder that `is_own_output` accepts are passed over.
+/// Entries of a folder that `is_own_output` accepts are passed over. With `has_object_folders`,
+/// numbered folders are the objects of one clip.
 pub fn discover(
     inputs: &[PathBuf],
+    has_object_folders: bool,
     is_own_output: &dyn Fn(&Path) -> bool,
     notes: &Notes,
 ) -> Vec<Found> {
-    let mut search = Search { found: Vec::new(), seen: HashSet::new(), is_own_output, notes };
+    let mut search = Search {
+        found: Vec::new(),
+        seen: HashSet::new(),
+        has_object_folders,
+        is_own_output,
+        notes,
+    };
     for input in inputs {
         if !input.is_dir() {
             search.add_file(input, input.file_name().unwrap_or_default().as_ref());
@@ -42,6 +50,7 @@ struct Search<'a> {
     found: Vec<Found>,
     /// Files as they were named, and folders by their real paths, since links can form a loop.
     seen: HashSet<PathBuf>,
+    has_object_folders: bool,
     is_own_output: &'a dyn Fn(&Path) -> bool,
     notes: &'a Notes,
 }
@@ -63,7 +72,12 @@ impl Search<'_> {
             let name = name.map_or_else(|| own_name(folder), OsString::from);
             Found { path: folder.into(), name, source }
         };
-        let Listing { mut images, mut videos, mut point_sets, mut folders } =
+        if let Some(objects) = self.has_object_folders.then(|| ObjectFolders::at(folder)).flatten()
+        {
+            self.found.push(as_clip(Ok(Source::Objects(objects))));
+            return true;
+        }
+        let Listing { mut images, mut videos, mut point_sets, mut folders, mut documents } =
             match Listing::of(folder) {
                 Ok(listing) => listing,
                 Err(error) => {
@@ -71,8 +85,14 @@ impl Search<'_> {
                     return true;
                 }
             };
-        for paths in [&mut images, &mut videos, &mut point_sets, &mut folders] {
+        for paths in [&mut images, &mut videos, &mut point_sets, &mut folders, &mut documents] {
             paths.retain(|path| !(self.is_own_output)(path));
+        }
+        // Deeper down, or beside anything else, a JSON file is more often notes than masks.
+        if name.is_none()
+            && [&images, &videos, &point_sets, &folders].iter().all(|paths| paths.is_empty())
+        {
+            images = documents;
         }
         let leave_out = |paths: &[PathBuf], what: &str| {
             if let [first, ..] = paths {

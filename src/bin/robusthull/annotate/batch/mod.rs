@@ -1,53 +1,79 @@
-//! Runs clips side by side, shows their progress and sums them up.
+//! Runs clips side by side, shows their progress, and puts their data sets together.
 
+mod clashes;
 mod discover;
 mod plan;
+mod summary;
+mod worker;
 
+use std::cell::Cell;
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Mutex;
+use std::rc::Rc;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::Instant;
 
-use anyhow::anyhow;
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-pub use plan::{Clip, Sources, plan};
+pub use plan::{Plan, plan};
+use summary::Summary;
+pub use worker::serve;
+use worker::{Report, Worker};
 
 use super::Args;
-use super::job::{Job, Outcome};
+use super::clip::{Clip, Sources};
+use super::job::Outcome;
+use super::output::Claim;
 use crate::input::Source;
 use crate::notes::{Notes, say};
 
-/// The most failed inputs that the summary names again.
-const MOST_NAMED: usize = 10;
+/// A clip's outcome, which is `None` if it failed, and whether some of it was lost.
+type Ending = (Option<Outcome>, bool);
 
-#[derive(Default)]
-struct Summary {
-    done: usize,
-    skipped: usize,
-    frames: u64,
-    incomplete: Vec<String>,
-    failed: Vec<String>,
+pub fn run(Plan { clips, sets }: &Plan, args: &Args) -> Result<ExitCode> {
+    let (started, notes) = (Instant::now(), Notes::to_stderr());
+    let claims =
+        sets.iter().map(|set| Claim::new(&set.target, &notes)).collect::<Result<Vec<_>>>()?;
+    let endings = run_clips(clips, args);
+    for (set, claim) in sets.iter().zip(claims) {
+        let assembled = set.assemble(claim, |clip| endings[clip].0.is_some(), args, &notes);
+        assembled.unwrap_or_else(|error| notes.fault(&error));
+    }
+    let mut summary = Summary::default();
+    clips
+        .iter()
+        .zip(endings)
+        .for_each(|(clip, (outcome, has_faults))| summary.add(clip, outcome, has_faults));
+    // A lone input's error has said it all.
+    if !args.quiet && (clips.len() > 1 || !summary.has_failures()) {
+        summary.print(started.elapsed().as_secs_f64());
+    }
+    Ok(ExitCode::from(u8::from(!summary.is_flawless() || notes.has_faults())))
 }
 
-pub fn run(clips: &[Clip], args: &Args) -> ExitCode {
-    let started = Instant::now();
+fn run_clips(clips: &[Clip], args: &Args) -> Vec<Ending> {
     let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let jobs = args.jobs.map_or(cores, NonZeroUsize::get).min(clips.len());
     let weights: Vec<u64> = clips.iter().map(weight).collect();
     let bar = progress_bar(clips, args, weights.iter().sum());
-    let (next, summary) = (AtomicUsize::new(0), Mutex::new(Summary::default()));
+    let (next, endings) = (AtomicUsize::new(0), vec![OnceLock::new(); clips.len()]);
     let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for (clip, &weight) in indices.map_while(|index| clips.get(index).zip(weights.get(index))) {
-            let notes = notes_on(clip, &bar);
-            let outcome = run_one(&Job { clip, args, notes: &notes }, weight, &bar);
-            let mut summary = summary.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-            summary.add(clip, outcome, notes.has_faults());
-            bar.set_message(format!("{}/{} inputs", summary.count(), clips.len()));
+        let mut worker = Worker::new((cores / jobs).clamp(1, 256));
+        let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        for place in places.take_while(|&place| place < clips.len()) {
+            let clip = &clips[place];
+            let (ending, report) = listen(clip.path.clone(), weights[place], bar.clone());
+            match needs_a_process(clip, clips.len()) {
+                true => worker.work_on(clip, report),
+                false => worker::work_on(clip, args, report),
+            }
+            endings[place].get_or_init(|| ending.get());
+            let ended = endings.iter().filter_map(OnceLock::get).count();
+            bar.set_message(format!("{ended}/{} inputs", clips.len()));
         }
     };
     thread::scope(|scope| {
@@ -56,45 +82,33 @@ pub fn run(clips: &[Clip], args: &Args) -> ExitCode {
         work();
     });
     bar.finish_and_clear();
-    let mut summary = summary.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
-    // A lone input's error has said it all.
-    if !args.quiet && (clips.len() > 1 || summary.failed.is_empty()) {
-        summary.print(started.elapsed().as_secs_f64());
-    }
-    ExitCode::from(u8::from(!summary.failed.is_empty() || !summary.incomplete.is_empty()))
+    endings.into_iter().map(|ending| ending.into_inner().unwrap_or_default()).collect()
 }
 
-/// `None` if it failed.
-fn run_one(job: &Job, weight: u64, bar: &ProgressBar) -> Option<Outcome> {
-    let mut shown = 0;
-    let mut advance = |share: f64| {
-        let reached = ((share * weight as f64) as u64).clamp(shown, weight);
-        bar.inc(reached - std::mem::replace(&mut shown, reached));
-    };
-    // A decoder that panics on one file must not end the batch.
-    let outcome = catch_unwind(AssertUnwindSafe(|| job.run(&mut advance)));
-    // Work that was never done would make the rest look quicker than it is.
-    bar.dec_length(weight - shown);
-    match outcome.unwrap_or_else(|_| Err(anyhow!("an internal error stopped this input"))) {
-        Ok(outcome) => Some(outcome),
-        Err(error) if is_closed_pipe(&error) && job.clip.targets.len() == 1 => {
-            Some(Outcome::ReaderLeft)
+/// A lone input that no C library decodes has nothing to fear. Standard input stays with this process.
+fn needs_a_process(clip: &Clip, clips: usize) -> bool {
+    let sources = || clip.sources.iter().flat_map(Sources::all);
+    !sources().any(Source::is_stdin)
+        && (clips > 1 || sources().any(|source| matches!(source, Source::Video(_))))
+}
+
+/// What shows a clip's reports, and where its ending will be.
+fn listen(path: PathBuf, weight: u64, bar: ProgressBar) -> (Rc<Cell<Ending>>, impl Fn(Report)) {
+    let (ending, shown) = (Rc::new(Cell::new((None, false))), Cell::new(0));
+    (ending.clone(), move |report| match report {
+        Report::Note(level, message) => {
+            ending.set((None, ending.get().1 || level == "error"));
+            bar.suspend(|| say(format_args!("{level}: {}: {message}", path.display())));
         }
-        Err(error) => {
-            job.notes.fault(&error);
-            None
+        Report::Progress(share) => {
+            let reached = ((share * weight as f64) as u64).clamp(shown.get(), weight);
+            bar.inc(reached - shown.replace(reached));
         }
-    }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
-fn notes_on(clip: &Clip, bar: &ProgressBar) -> Notes {
-    let (path, bar) = (clip.path.clone(), bar.clone());
-    Notes::new(move |level, message| {
-        bar.suspend(|| say(format_args!("{level}: {}: {message}", path.display())));
+        Report::End(outcome) => {
+            // Work that was never done would make the rest look quicker than it is.
+            bar.dec_length(weight - shown.get());
+            ending.set((outcome, ending.get().1));
+        }
     })
 }
 
@@ -112,39 +126,4 @@ fn progress_bar(clips: &[Clip], args: &Args, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length).with_style(style).with_message(format!("0/{} inputs", clips.len()))
-}
-
-impl Summary {
-    fn add(&mut self, clip: &Clip, outcome: Option<Outcome>, has_faults: bool) {
-        match outcome {
-            None => self.failed.push(clip.name.clone()),
-            Some(Outcome::UpToDate) => self.skipped += 1,
-            Some(_) if has_faults => self.incomplete.push(clip.name.clone()),
-            Some(_) => self.done += 1,
-        }
-        if let Some(Outcome::Written { frames }) = outcome {
-            self.frames += frames;
-        }
-    }
-
-    fn count(&self) -> usize {
-        self.done + self.skipped + self.incomplete.len() + self.failed.len()
-    }
-
-    fn print(&mut self, seconds: f64) {
-        let mut parts = vec![format!("{} done", self.done)];
-        if self.skipped > 0 {
-            parts.push(format!("{} skipped as up to date (--force redoes them)", self.skipped));
-        }
-        for (names, state) in [(&mut self.incomplete, "incomplete"), (&mut self.failed, "failed")] {
-            if !names.is_empty() {
-                names.sort();
-                let more = if names.len() > MOST_NAMED { ", …" } else { "" };
-                let named = names[..names.len().min(MOST_NAMED)].join(", ");
-                parts.push(format!("{} {state} ({named}{more})", names.len()));
-            }
-        }
-        let plural = if self.frames == 1 { "" } else { "s" };
-        say(format_args!("{}; {} frame{plural} in {seconds:.1} s", parts.join(", "), self.frames));
-    }
 }

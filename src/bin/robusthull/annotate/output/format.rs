@@ -71,6 +71,17 @@ impl Format {
         }
     }
 
+    /// Whether several inputs can go into one.
+    pub fn is_data_set(self) -> bool {
+        matches!(self, Self::Coco | Self::Yolo | Self::FramePngs)
+    }
+
+    /// Whether `--every` thins it out.
+    pub fn is_sampled(self) -> bool {
+        self.is_data_set()
+            || matches!(self, Self::MaskPngs | Self::LabelPngs | Self::PhiPngs | Self::PreviewPngs)
+    }
+
     pub fn is_folder(self) -> bool {
         self.usual_extension().is_empty()
     }

@@ -1,16 +1,20 @@
 //! Writes results out of sight, moves them into place, and records what they were made from.
 
 mod claim;
+mod flags;
 mod format;
 mod scene;
+mod set;
 mod stamp;
 mod target;
 mod video;
 mod writer;
 
 pub use claim::Claim;
+pub use flags::Outputs;
 pub use format::Format;
 pub use scene::Scene;
+pub use set::{DataSet, SPLIT, splits};
 pub use stamp::Recipe;
 pub use target::{Target, has_stamp, resolve};
 pub use writer::Writer;

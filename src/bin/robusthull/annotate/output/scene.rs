@@ -1,13 +1,12 @@
 //! The pictures that can be made of one frame, as RGBA.
 
-use std::borrow::Cow;
-
 use gstrobusthull::FrameHulls;
 use gstrobusthull::internal::draw::{Canvas, Painter, Style, draw_level_set, draw_outliers};
 use gstrobusthull::internal::mask::BitMask;
 use ndarray::Array2;
 
 use crate::annotate::feed::Pair;
+use crate::input::{Raster, Samples, Turn};
 
 /// Dim enough for the outlines to stand out against.
 const PREVIEW_GREY: u8 = 150;
@@ -22,24 +21,15 @@ pub struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    pub fn size(&self) -> [u32; 2] {
-        [self.hulls.width, self.hulls.height]
-    }
-
     /// The picture, or else the mask in black and white.
-    pub fn input(&self) -> Cow<'_, [u8]> {
-        self.pair
-            .picture
-            .as_ref()
-            .map_or_else(|| self.mask_in(255).into(), |picture| picture.rgba())
+    pub fn input(&self) -> Raster {
+        self.raster(self.backdrop(255))
     }
 
-    /// The hulls on the picture, or else on the mask with its outliers marked.
-    pub fn preview(&self, painter: &mut Painter, style: &Style) -> Vec<u8> {
-        let mut pixels = match &self.pair.picture {
-            Some(picture) => picture.rgba().into_owned(),
-            None => self.mask_in(PREVIEW_GREY),
-        };
+    /// The hulls on the picture, or else on the mask with its outliers marked. It is upright even if
+    /// the hulls are for the picture as it `is_stored`.
+    pub fn preview(&self, painter: &mut Painter, style: &Style, is_stored: bool) -> Raster {
+        let mut pixels = self.backdrop(PREVIEW_GREY);
         pixels.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| {
             *pixel = (u32::from_le_bytes(*pixel) | 0xff00_0000).to_le_bytes();
         });
@@ -48,18 +38,29 @@ impl Scene<'_> {
             draw_outliers(&mut canvas, &self.mask, &self.hulls);
         }
         painter.draw(&mut canvas, &self.hulls, style);
-        pixels
+        self.raster(pixels).turned(if is_stored { self.pair.turn } else { Turn::NoTransforms })
     }
 
-    pub fn level_set(&self) -> Vec<u8> {
+    pub fn level_set(&self) -> Raster {
         let mut pixels = vec![255; 4 * self.hulls.width as usize * self.hulls.height as usize];
         draw_level_set(&mut self.canvas(&mut pixels), &self.level_set);
-        pixels
+        self.raster(pixels)
+    }
+
+    fn raster(&self, pixels: Vec<u8>) -> Raster {
+        let plain = Raster::new(self.hulls.width, self.hulls.height, 4, Samples::Narrow(pixels));
+        Raster { pts: self.pair.pts, pixel_aspect: self.pair.pixel_aspect, ..plain }
     }
 
     fn canvas<'b>(&self, pixels: &'b mut [u8]) -> Canvas<'b> {
-        let [width, height] = self.size();
-        Canvas::rgba(pixels, width, height, 4 * width as usize)
+        Canvas::rgba(pixels, self.hulls.width, self.hulls.height, 4 * self.hulls.width as usize)
+    }
+
+    fn backdrop(&self, grey: u8) -> Vec<u8> {
+        self.pair
+            .picture
+            .as_ref()
+            .map_or_else(|| self.mask_in(grey), |picture| picture.rgba().into_owned())
     }
 
     fn mask_in(&self, grey: u8) -> Vec<u8> {

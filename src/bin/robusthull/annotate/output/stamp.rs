@@ -12,13 +12,18 @@ use gstrobusthull::internal::stream::settings;
 use serde::{Deserialize, Serialize};
 
 use crate::annotate::Args;
-use crate::annotate::batch::Sources;
+use crate::annotate::args::ImageFormat;
+use crate::annotate::clip::Sources;
 
 const VERSION: u32 = 1;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Serialize, Deserialize)]
 pub struct Stamp {
     version: u32,
+    /// The first release did not name itself.
+    #[serde(default)]
+    release: Option<String>,
     pub format: String,
     /// `None` if some of the input was lost, so that a rerun tries again and says so again.
     pub recipe: Option<Recipe>,
@@ -30,7 +35,19 @@ pub struct Stamp {
 impl Stamp {
     pub fn new(format: &str, recipe: Option<&Recipe>, output: &Path, shares_folder: bool) -> Self {
         let (format, recipe) = (format.into(), recipe.cloned());
-        Self { version: VERSION, format, recipe, output: Fingerprint::of(&[output]), shares_folder }
+        Self {
+            version: VERSION,
+            release: Some(RELEASE.into()),
+            format,
+            recipe,
+            output: Fingerprint::of(&[output]),
+            shares_folder,
+        }
+    }
+
+    /// Another release would have made other hulls, or written them in another way.
+    pub fn is_of_this_release(&self) -> bool {
+        self.release.as_deref() == Some(RELEASE)
     }
 
     /// The stamp at `path`, if it is whole and `output` has not changed since.
@@ -57,7 +74,7 @@ struct Input {
 }
 
 impl Recipe {
-    pub fn new(sources: &Sources, args: &Args) -> Self {
+    pub fn new(sources: &Sources, image_format: ImageFormat, args: &Args) -> Self {
         let inputs = sources.all().map(|source| Input {
             path: super::resolve(&source.files()[0]).display().to_string(),
             fingerprint: Fingerprint::of(source.files()),
@@ -72,10 +89,30 @@ impl Recipe {
             ("size", args.size.map(|[width, height]| format!("{width}x{height}"))),
             ("look-ahead", (args.look_ahead > 0).then(|| args.look_ahead.to_string())),
             ("class-names", Some(args.class_names.to_string()).filter(|names| !names.is_empty())),
+            ("stored-orientation", args.stored_orientation.then(|| "true".into())),
+            ("mask-fit", args.mask_fit.map(|fit| format!("{fit:?}"))),
+            (
+                "image-format",
+                (image_format != ImageFormat::Png).then(|| image_format.extension().into()),
+            ),
+            ("every", (args.every.get() > 1).then(|| args.every.to_string())),
+            ("cvat-tolerance", args.cvat_tolerance.map(|pixels| pixels.to_string())),
+            ("line-width", args.line_width.map(|pixels| pixels.to_string())),
+            ("fill-opacity", args.fill_opacity.map(|opacity| opacity.to_string())),
+            ("show-ids", args.show_ids.map(|shows| shows.to_string())),
             ("label", Some(args.label.clone())),
         ];
         options.extend(own.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
         Self { inputs: inputs.collect(), options }
+    }
+
+    /// For a data set that is put together from `parts`, each with the split that it is in.
+    pub fn of_parts<'a>(parts: impl Iterator<Item = (&'a Path, &'a str)>) -> Self {
+        let input = |(part, split): (&Path, &str)| Input {
+            path: format!("{split}: {}", part.display()),
+            fingerprint: Fingerprint::of(&[part]),
+        };
+        Self { inputs: parts.map(input).collect(), options: BTreeMap::new() }
     }
 }
 
@@ -111,7 +148,6 @@ pub fn for_each_file(path: &Path, visit: &mut dyn FnMut(&Path)) {
     }
 }
 
-/// FNV-1a, because the standard library's hash may differ from one release to the next.
 fn digest(file: &Path) -> u64 {
     let metadata = file.metadata().ok();
     let size = metadata.as_ref().map_or(0, fs::Metadata::len);
@@ -119,7 +155,12 @@ fn digest(file: &Path) -> u64 {
         metadata.and_then(|metadata| metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok());
     let name = file.file_name().unwrap_or_default().as_encoded_bytes();
     let bytes = [name, &size.to_le_bytes(), &time.unwrap_or_default().as_nanos().to_le_bytes()];
-    bytes.concat().iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+    stable_hash(&bytes.concat())
+}
+
+/// FNV-1a, because the standard library's hash may differ from one release to the next.
+pub fn stable_hash(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
     })
 }

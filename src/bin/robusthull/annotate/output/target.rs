@@ -21,7 +21,9 @@ pub struct Target {
     /// Absolute, and through any links.
     pub path: PathBuf,
     /// Standard output, a pipe or a device: written as it comes, and never replaced.
-    pub(super) is_stream: bool,
+    pub is_stream: bool,
+    /// Whether it is one clip's share of a data set.
+    pub is_part: bool,
 }
 
 impl Target {
@@ -42,7 +44,17 @@ impl Target {
             (_, true) => shown.clone(),
             _ => resolve(&shown),
         };
-        Ok(Self { format, shown, path, is_stream })
+        Ok(Self { format, shown, path, is_stream, is_part: false })
+    }
+
+    /// Where the share of the clip with `prefix` is kept, for as long as the set may be made again.
+    pub fn part(&self, prefix: &str) -> Self {
+        let path = state_path(&self.path, "parts").join(prefix);
+        Self { shown: self.shown.clone(), path, is_part: true, ..*self }
+    }
+
+    pub fn is_from_another_release(&self) -> bool {
+        self.stamp().is_some_and(|stamp| !stamp.is_of_this_release())
     }
 
     pub fn is_stdout(&self) -> bool {
@@ -60,7 +72,9 @@ impl Target {
     /// Whether the output is there, complete, untouched, and made from the same things.
     pub fn is_made_by(&self, recipe: &Recipe) -> bool {
         let matches = |stamp: Stamp| {
-            stamp.format == self.format.flag() && stamp.recipe.as_ref() == Some(recipe)
+            stamp.is_of_this_release()
+                && stamp.format == self.format.flag()
+                && stamp.recipe.as_ref() == Some(recipe)
         };
         self.stamp().is_some_and(matches)
     }

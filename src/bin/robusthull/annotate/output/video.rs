@@ -5,10 +5,11 @@ use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use gst::prelude::*;
 use gst_app::AppSrc;
 
+use crate::input::{Raster, Samples};
 use crate::media::{self, Pipeline};
 
 /// For images, and for videos that state no rate.
@@ -58,13 +59,16 @@ impl VideoFile {
         Ok(Self { pipeline, source, filter, encoder, rate, last: None, _file: file })
     }
 
-    /// Frames are fitted into the size of the first.
-    pub fn add(&mut self, rgba: Vec<u8>, size: [u32; 2], pts: Option<f64>) -> Result<()> {
+    /// Frames are RGBA, and are fitted into the size of the first.
+    pub fn add(&mut self, frame: Raster) -> Result<()> {
+        let (size, pts) = (frame.size(), frame.pts);
+        let aspect = gst::Fraction::new(frame.pixel_aspect[0].max(1), frame.pixel_aspect[1].max(1));
+        let Samples::Narrow(rgba) = frame.samples else { bail!("a preview has 8 bits") };
         if self.last.is_none_or(|(last_size, _)| last_size != size) {
-            self.source.set_caps(Some(&media::rgba_caps(size, self.rate)?));
+            self.source.set_caps(Some(&media::rgba_caps(size, self.rate, aspect)?));
         }
         if self.last.is_none() {
-            self.start(size)?;
+            self.start(size, aspect)?;
         }
         let duration = gst::ClockTime::SECOND * self.rate.denom() as u64 / self.rate.numer() as u64;
         let given = pts.and_then(|seconds| gst::ClockTime::try_from_seconds_f64(seconds).ok());
@@ -86,13 +90,13 @@ impl VideoFile {
         Ok(())
     }
 
-    fn start(&self, size: [u32; 2]) -> Result<()> {
+    fn start(&self, size: [u32; 2], aspect: gst::Fraction) -> Result<()> {
         let [long, short] = [size[0].max(size[1]), size[0].min(size[1])].map(f64::from);
         let scale = (LARGEST[0] / long).min(LARGEST[1] / short).min(1.0);
         let even = |side: u32| ((f64::from(side) * scale) as i32 + 1).max(SMALLEST_SIDE) & !1;
         let [width, height] = size.map(even);
         let caps = gst_video::VideoCapsBuilder::new().format(gst_video::VideoFormat::I420);
-        let caps = caps.width(width).height(height).pixel_aspect_ratio(1.into()).build();
+        let caps = caps.width(width).height(height).pixel_aspect_ratio(aspect).build();
         self.filter.set_property("caps", caps);
         // The encoders' default rates would smear the outlines of all but the smallest pictures.
         let bits_per_second = (width * height * 6).clamp(500_000, 40_000_000).to_string();

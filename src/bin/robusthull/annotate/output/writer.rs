@@ -7,19 +7,23 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use gstrobusthull::internal::draw::{Painter, Style};
 use gstrobusthull::internal::export::{
-    Categories, Coco, Csv, Cvat, Export, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
+    Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
 };
-use image::RgbaImage;
 use image::codecs::jpeg::JpegEncoder;
+use image::{ImageBuffer, Rgba};
 
 use super::video::VideoFile;
 use super::{Claim, Format, Scene};
 use crate::annotate::Args;
-use crate::annotate::batch::Clip;
+use crate::annotate::args::ImageFormat;
+use crate::annotate::clip::Clip;
 use crate::input::folder::has_extension;
+use crate::input::{Raster, Turn};
 
 pub struct Writer<'a> {
     claim: &'a Claim<'a>,
+    clip: &'a Clip,
+    args: &'a Args,
     export: Option<Box<dyn Export>>,
     video: Option<VideoFile>,
     painter: Painter,
@@ -30,25 +34,27 @@ impl<'a> Writer<'a> {
     /// `rate` is the frames per second of a video that is written.
     pub fn new(
         claim: &'a Claim,
-        clip: &Clip,
-        args: &Args,
+        clip: &'a Clip,
+        args: &'a Args,
         rate: Option<gst::Fraction>,
     ) -> Result<Self> {
         let open = || {
-            let mut video = None;
-            match claim.target.format {
+            let video = match claim.target.format {
                 Format::PreviewVideo(container) => {
-                    video = Some(VideoFile::create(&claim.draft, container, rate)?);
+                    Some(VideoFile::create(&claim.draft, container, rate)?)
                 }
-                Format::PreviewPicture { .. } => ensure!(
-                    clip.sources.as_ref().is_ok_and(|sources| sources.input.is_one_frame()),
-                    "a picture holds one frame: give --preview a video or a folder"
-                ),
-                _ => {}
-            }
-            let export = export(claim, &clip.name, args)?;
-            let style = Style { class_names: args.class_names.clone(), ..Style::default() };
-            Ok(Self { claim, export, video, painter: Painter::default(), style })
+                _ => None,
+            };
+            let (export, style) = (export(claim, &clip.name, args)?, args.style());
+            anyhow::Ok(Self {
+                claim,
+                clip,
+                args,
+                export,
+                video,
+                painter: Painter::default(),
+                style,
+            })
         };
         open().with_context(|| claim.target.blame())
     }
@@ -58,28 +64,40 @@ impl<'a> Writer<'a> {
     }
 
     fn write(&mut self, scene: &Scene) -> Result<()> {
-        let (draft, name, size) = (&self.claim.draft, &scene.pair.name, scene.size());
+        let (target, draft, pair) = (self.claim.target, &self.claim.draft, &scene.pair);
+        if target.format.is_sampled() && pair.index % self.args.every != 0 {
+            return Ok(());
+        }
+        let name =
+            &if target.is_part { pair.name.prefixed(&self.clip.prefix) } else { pair.name.clone() };
         if let Some(export) = &mut self.export {
             export.add(&scene.hulls, name)?;
         }
+        let mut preview =
+            || scene.preview(&mut self.painter, &self.style, self.args.stored_orientation);
         if let Some(video) = &mut self.video {
-            video.add(scene.preview(&mut self.painter, &self.style), size, scene.pair.pts)?;
+            video.add(preview())?;
         }
-        let in_folder = |pixels: &[u8]| write_rgba_png(&name.in_folder(draft, "png"), size, pixels);
-        match self.claim.target.format {
-            Format::Yolo => save_input(scene, &draft.join(Yolo::IMAGES))?,
-            Format::PhiPngs => in_folder(&scene.level_set())?,
-            Format::FramePngs => in_folder(&scene.input())?,
-            Format::PreviewPngs => in_folder(&scene.preview(&mut self.painter, &self.style))?,
-            Format::PreviewPicture { jpeg: true } => {
-                write_jpeg(draft, size, scene.preview(&mut self.painter, &self.style))?;
+        let (png, format) = (name.in_folder(draft, "png"), self.clip.image_format);
+        match target.format {
+            Format::Yolo => {
+                save_input(scene, name, &draft.join(Yolo::IMAGES), self.args.image_format, format)
             }
-            Format::PreviewPicture { jpeg: false } => {
-                write_rgba_png(draft, size, &scene.preview(&mut self.painter, &self.style))?;
+            Format::FramePngs if target.is_part => save_as_named(scene, name, draft, format),
+            Format::FramePngs => {
+                save(&name.in_folder(draft, format.extension()), &scene.input(), format)
             }
-            _ => {}
+            Format::PhiPngs => save(&png, &scene.level_set(), ImageFormat::Png),
+            Format::PreviewPngs => save(&png, &preview(), ImageFormat::Png),
+            Format::PreviewPicture { jpeg } => {
+                ensure!(
+                    !draft.is_file(),
+                    "a picture holds one frame: give --preview a video or a folder"
+                );
+                save(draft, &preview(), if jpeg { ImageFormat::Jpeg } else { ImageFormat::Png })
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     pub fn finish(self) -> Result<()> {
@@ -91,12 +109,14 @@ impl<'a> Writer<'a> {
 
 fn export(claim: &Claim, clip: &str, args: &Args) -> Result<Option<Box<dyn Export>>> {
     let out = || claim.create().map(BufWriter::new);
-    let classes = Categories::new(&args.label, &args.class_names);
+    let classes = args.categories();
     Ok(Some(match claim.target.format {
         Format::JsonLines => Box::new(JsonLines::new(out()?, args.stills)),
         Format::Csv => Box::new(Csv::new(out()?, classes)?),
         Format::Coco => Box::new(Coco::new(out()?, claim.spool()?, clip, classes)?),
-        Format::Cvat => Box::new(Cvat::new(out()?, claim.spool()?, clip, classes)),
+        Format::Cvat => {
+            Box::new(Cvat::new(out()?, claim.spool()?, clip, classes, args.cvat_tolerance))
+        }
         Format::Mot => Box::new(Mot(out()?)),
         Format::Yolo => Box::new(Yolo::new(&claim.draft, classes)?),
         Format::MaskPngs => Box::new(MaskPngs(claim.draft.clone())),
@@ -105,20 +125,60 @@ fn export(claim: &Claim, clip: &str, args: &Args) -> Result<Option<Box<dyn Expor
     }))
 }
 
-/// Copies the input's own image where training tools can read it, and writes a PNG otherwise.
-fn save_input(scene: &Scene, folder: &Path) -> Result<()> {
-    let name = &scene.pair.name;
-    let is_kept = |kind: &&str| scene.pair.file.is_some_and(|file| has_extension(file, &[kind]));
-    match ["png", "jpg", "jpeg"].into_iter().find(is_kept).zip(scene.pair.file) {
-        Some((kind, file)) => fs::write(name.in_folder(folder, kind), fs::read(file)?)?,
-        None => write_rgba_png(&name.in_folder(folder, "png"), scene.size(), &scene.input())?,
+/// Copies the input's own image where training tools can read it, unless a format was `chosen`.
+/// Not all of them heed EXIF, so a turned image is never copied.
+fn save_input(
+    scene: &Scene,
+    name: &FrameName,
+    folder: &Path,
+    chosen: Option<ImageFormat>,
+    usual: ImageFormat,
+) -> Result<()> {
+    let own = [("png", ImageFormat::Png), ("jpg", ImageFormat::Jpeg), ("jpeg", ImageFormat::Jpeg)];
+    let own = own
+        .into_iter()
+        .find(|(kind, _)| scene.pair.file.is_some_and(|file| has_extension(file, &[kind])));
+    let (extension, format) = own
+        .filter(|own| chosen.is_none_or(|chosen| chosen == own.1))
+        .unwrap_or((usual.extension(), usual));
+    let path = name.in_folder(folder, extension);
+    match scene
+        .pair
+        .file
+        .filter(|file| has_extension(file, &[extension]) && scene.pair.turn == Turn::NoTransforms)
+    {
+        Some(file) => Ok(fs::write(path, fs::read(file)?)?),
+        None => save(&path, &scene.input(), format),
     }
-    Ok(())
 }
 
-fn write_jpeg(path: &Path, [width, height]: [u32; 2], pixels: Vec<u8>) -> Result<()> {
-    let picture = RgbaImage::from_raw(width, height, pixels).context("the picture is short")?;
+/// Under the very name that COCO has for it.
+fn save_as_named(scene: &Scene, name: &FrameName, folder: &Path, usual: ImageFormat) -> Result<()> {
+    let path = folder.join(&name.file);
+    match scene.pair.file {
+        Some(file) if scene.pair.turn == Turn::NoTransforms => {
+            Ok(fs::write(path, fs::read(file)?)?)
+        }
+        _ if has_extension(&path, &["jpg", "jpeg"]) => {
+            save(&path, &scene.input(), ImageFormat::Jpeg)
+        }
+        Some(_) => save(&path, &scene.input(), ImageFormat::Png),
+        None => save(&path, &scene.input(), usual),
+    }
+}
+
+/// `picture` is RGBA.
+fn save(path: &Path, picture: &Raster, format: ImageFormat) -> Result<()> {
+    if format == ImageFormat::Png {
+        return Ok(write_rgba_png(path, picture.size(), picture.samples.bytes())?);
+    }
+    let pixels = ImageBuffer::<Rgba<u8>, _>::from_raw(
+        picture.width,
+        picture.height,
+        picture.samples.bytes(),
+    );
     let mut file = BufWriter::new(File::create(path)?);
-    JpegEncoder::new_with_quality(&mut file, 90).encode_image(&picture)?;
+    JpegEncoder::new_with_quality(&mut file, 90)
+        .encode_image(&pixels.context("the picture is short")?)?;
     Ok(file.flush()?)
 }

@@ -13,16 +13,21 @@ const SPREAD: usize = 4;
 /// One pixel in so many is checked for flatness. A prime, so that the samples form no columns.
 const SAMPLING: usize = 7;
 
+/// A stretch this long is part of an area, not of an edge.
+const LONG_RUN: usize = 8;
+
 /// The values of one or more frames.
 #[derive(Clone, Debug, Default)]
 pub struct Levels {
     counts: Vec<u64>,
     /// Of the pixels that are like those around them, as the ringing along an edge is not.
     flat_counts: Vec<u64>,
-    /// Stretches of one value; those of one pixel; and those one level from the stretch before.
+    /// Stretches of one value; those of one pixel; and the short ones that are one level from the stretch before.
     runs: u64,
     specks: u64,
     steps: u64,
+    /// The highest value whose area touches that of a higher one.
+    contact: usize,
 }
 
 impl Levels {
@@ -32,19 +37,24 @@ impl Levels {
         match samples {
             Samples::Narrow(values) => levels.count(values, width as usize),
             Samples::Wide(values) => levels.count(values, width as usize),
+            Samples::Long(_) | Samples::Floats(_) => {}
         }
         levels
     }
 
     fn count<T: Copy + PartialEq + Into<usize>>(&mut self, values: &[T], width: usize) {
-        let mut previous = 0;
+        let (mut previous, mut was_long) = (0, false);
         for run in values.chunk_by(T::eq) {
             let value = run[0].into();
             self.counts[value] += run.len() as u64;
             self.runs += 1;
             self.specks += u64::from(run.len() == 1);
-            self.steps += u64::from(value.abs_diff(previous) == 1);
-            previous = value;
+            let is_long = run.len() >= LONG_RUN;
+            self.steps += u64::from(value.abs_diff(previous) == 1 && !(is_long && was_long));
+            if is_long && was_long {
+                self.contact = self.contact.max(value.min(previous));
+            }
+            (previous, was_long) = (value, is_long);
         }
         let slack = SPREAD * self.scale();
         for index in (2 * width..values.len().saturating_sub(2 * width)).step_by(SAMPLING) {
@@ -65,6 +75,12 @@ impl Levels {
         self.runs += other.runs;
         self.specks += other.specks;
         self.steps += other.steps;
+        self.contact = self.contact.max(other.contact);
+    }
+
+    /// Whether areas of two values above `threshold` lie side by side.
+    pub fn has_contact_above(&self, threshold: usize) -> bool {
+        self.contact > threshold
     }
 
     /// The values that occur, from the lowest.

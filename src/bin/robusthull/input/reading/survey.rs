@@ -1,8 +1,9 @@
 //! Looks at a clip's frames until it is clear how they hold their mask.
 
-use gstrobusthull::{Channel, Objects, Settings};
+use gstrobusthull::{Channel, Settings};
 
 use super::levels::Levels;
+use super::{doubts, has_labels, rims, tells_values_apart};
 use crate::input::Raster;
 use crate::notes::Notes;
 
@@ -19,6 +20,8 @@ pub struct Reading {
     pub threshold: u16,
     /// Whether some frame is known to have values above the threshold.
     pub finds_objects: bool,
+    /// Whether it is a label map with blends along its edges.
+    pub is_blurred: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,11 +41,17 @@ struct Encoding {
     full: u16,
     indexed: bool,
     lossy: bool,
+    labelled: bool,
 }
 
 impl Encoding {
     fn of(raster: &Raster) -> Self {
-        Self { full: raster.samples.full(), indexed: raster.palette.is_some(), lossy: raster.lossy }
+        Self {
+            full: raster.samples.full(),
+            indexed: raster.palette.is_some(),
+            lossy: raster.lossy,
+            labelled: raster.is_labelled,
+        }
     }
 }
 
@@ -65,6 +74,9 @@ pub struct Survey<'a> {
     indices_differ: bool,
     /// Some frame has two flat colours, both opaque: then they are the mask, whatever alpha does.
     opaque_mask: bool,
+    is_blurred: bool,
+    /// The values of a palette's frames.
+    indices: Levels,
     frames_with_content: u32,
 }
 
@@ -80,6 +92,8 @@ impl<'a> Survey<'a> {
             coloured: false,
             indices_differ: false,
             opaque_mask: false,
+            is_blurred: false,
+            indices: Levels::default(),
             frames_with_content: 0,
         }
     }
@@ -105,8 +119,10 @@ impl<'a> Survey<'a> {
             let opaque = alpha.peak();
             let shows = |level: usize| {
                 let mut pixels = 0..raster.width as usize * raster.height as usize;
-                pixels
-                    .any(|i| [plane.get(i), alpha_plane.get(i)].map(usize::from) == [level, opaque])
+                pixels.any(|i| {
+                    [plane.get(i), alpha_plane.get(i)].map(|value| value as usize)
+                        == [level, opaque]
+                })
             };
             self.opaque_mask |= matches!(used[..], [0, set] if shows(0) && shows(set));
             has_content |= alpha.used().len() > 1;
@@ -117,6 +133,12 @@ impl<'a> Survey<'a> {
         }
         if raster.palette.is_some() && used.len() == 1 {
             self.indices_differ |= Levels::of(&raster.samples, raster.width).used().len() > 1;
+        }
+        if raster.palette.is_some() && has_labels(self.settings) {
+            self.indices.add(&Levels::of(&raster.samples, raster.width));
+        }
+        if tells_values_apart(self.settings) && self.frames_with_content == 0 && has_content {
+            self.is_blurred = rims::is_blurred(raster);
         }
         self.coloured |= coloured;
         self.frames_with_content += u32::from(has_content);
@@ -145,6 +167,7 @@ impl<'a> Survey<'a> {
     pub fn reading(&self, notes: &Notes) -> Option<Reading> {
         let (settings, encoding) = (self.settings, self.encoding?);
         let (labels, lossy) = (has_labels(settings), encoding.lossy);
+        let given = settings.float_threshold.map(|given| given as u32).or(settings.threshold);
         let is_blank = self.values.used().is_empty();
         let part = match settings.channel {
             Channel::Auto if labels && encoding.indexed => Part::Index,
@@ -153,7 +176,7 @@ impl<'a> Survey<'a> {
             }
             Channel::Auto if labels && self.coloured => Part::Colours,
             Channel::Auto if is_blank && self.indices_differ => Part::Index,
-            Channel::Auto if settings.threshold.is_none() && self.luma_shows_all() => Part::Luma,
+            Channel::Auto if given.is_none() && self.luma_shows_all() => Part::Luma,
             channel => Part::Channel(channel),
         };
         let (levels, coloured) = match part {
@@ -161,41 +184,35 @@ impl<'a> Survey<'a> {
                 (&self.alpha, false)
             }
             Part::Luma => (&self.luma, true),
+            Part::Index if labels => (&self.indices, false),
             _ if is_blank => (&self.blank_values, self.coloured),
             _ => (&self.values, self.coloured),
         };
         if labels && part != Part::Index && lossy && !levels.is_crisp(lossy) {
             notes.warn("lossy compression invents labels: save label maps as PNG, or in FFV1");
         }
-        let threshold = match settings.threshold {
+        let threshold = match given {
             Some(given) => given.min(encoding.full.into()) as usize,
-            None if labels || part == Part::Index => 0,
+            None if labels || encoding.labelled || part == Part::Index => 0,
             None => {
                 let threshold = levels.threshold(lossy, coloured);
-                voice_doubts(levels, threshold, lossy, notes);
+                doubts::about_threshold(levels, threshold, lossy, notes);
                 threshold
             }
         };
+        if part != Part::Colours {
+            doubts::about_values(levels, threshold, lossy, settings, notes);
+        }
+        if self.is_blurred {
+            notes.warn("the labels were blurred by resizing, so their rims are given back to the nearest label: resize label maps by nearest neighbour");
+        }
         let finds_objects = levels.peak() > threshold;
-        Some(Reading { encoding, part, threshold: threshold as u16, finds_objects })
-    }
-}
-
-/// Whether the mask's values mean more than set or clear.
-fn has_labels(settings: &Settings) -> bool {
-    !matches!(settings.objects, Objects::Many | Objects::One) || !settings.values.is_empty()
-}
-
-fn voice_doubts(levels: &Levels, threshold: usize, lossy: bool, notes: &Notes) {
-    if levels.is_photograph(lossy) {
-        notes.warn(
-            "this looks like a picture, not a mask: give its masks with --masks, \
-             or use --subtract-background, or choose a --threshold",
-        );
-    } else if let Some(value) = levels.left_out(threshold, lossy) {
-        notes.warn(format_args!(
-            "the value {value} is read as background: \
-             if it is an object, use --threshold 0 or --objects labels"
-        ));
+        Some(Reading {
+            encoding,
+            part,
+            threshold: threshold as u16,
+            finds_objects,
+            is_blurred: self.is_blurred,
+        })
     }
 }

@@ -38,7 +38,8 @@ impl Converter {
             _ if is_grey_yuv(&frame)? => (1, Samples::Narrow(luma(&frame)?)),
             _ => (4, Samples::Narrow(self.convert(&frame, VideoFormat::Rgba, 4)?)),
         };
-        Ok(Raster { lossy: true, ..Raster::new(width, height, channels, samples) })
+        let pixel_aspect = [info.par().numer(), info.par().denom()];
+        Ok(Raster { lossy: true, pixel_aspect, ..Raster::new(width, height, channels, samples) })
     }
 
     fn convert(&mut self, frame: &Frame, format: VideoFormat, bytes: usize) -> Result<Vec<u8>> {
@@ -47,6 +48,7 @@ impl Converter {
         let size = stride[0] as usize * from.height() as usize;
         let to = VideoInfo::builder(format, from.width(), from.height())
             .fps(from.fps())
+            .par(from.par())
             .interlace_mode(from.interlace_mode())
             .stride(&stride)
             .size(size)

@@ -7,7 +7,8 @@ use anyhow::{Context, Result, ensure};
 use gstrobusthull::internal::mask::check_size;
 use png::{BitDepth, ColorType, Decoder, Transformations};
 
-use super::{FIRST_PAGE_ONLY, Raster, Samples, greys, unpack};
+use super::numbers::{greys, unpack};
+use crate::input::{Raster, Samples, Turn};
 use crate::notes::Notes;
 
 pub fn read(file: BufReader<File>, notes: &Notes) -> Result<Raster> {
@@ -28,15 +29,22 @@ pub fn read(file: BufReader<File>, notes: &Notes) -> Result<Raster> {
     let info = reader.info();
     ensure!((frame.width, frame.height) == (width, height), "the first frame is partial");
     if info.animation_control.is_some_and(|animation| animation.num_frames > 1) {
-        notes.warn(FIRST_PAGE_ONLY);
+        notes.warn(
+            "only the first frame of an animated PNG is read: save them as a folder of files",
+        );
     }
+    let turn = info.exif_metadata.as_deref().and_then(Turn::from_exif_chunk);
+    let turn = turn.unwrap_or(Turn::NoTransforms);
     if !indexed {
         let samples = if frame.bit_depth == BitDepth::Sixteen {
             Samples::Wide(bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect())
         } else {
             Samples::Narrow(bytes)
         };
-        return Ok(Raster::new(width, height, frame.color_type.samples(), samples));
+        return Ok(Raster {
+            turn,
+            ..Raster::new(width, height, frame.color_type.samples(), samples)
+        });
     }
     let transparency = info.trns.as_deref().unwrap_or_default();
     let mut palette: Vec<[u8; 4]>;
@@ -50,5 +58,5 @@ pub fn read(file: BufReader<File>, notes: &Notes) -> Result<Raster> {
             colour[3] = 0;
         }
     }
-    Ok(Raster::indexed(width, height, unpack(bytes, width, bits), palette))
+    Ok(Raster { turn, ..Raster::indexed(width, height, unpack(bytes, width, bits), palette) })
 }

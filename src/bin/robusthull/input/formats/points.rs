@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use gstrobusthull::internal::mask::{MAX_SIDE, check_size};
 
-use super::{Raster, Samples};
+use crate::input::{Raster, Samples, text};
 
 /// A folder's text files are more often notes than points.
 pub const LISTED_EXTENSIONS: &[&str] = &["csv", "tsv"];
@@ -13,6 +13,9 @@ pub const EXTENSIONS: &[&str] = &["csv", "tsv", "txt"];
 
 /// A comma comes late, since it is the decimal mark in files that use the others.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
+
+/// The rows that decide the delimiter and the columns.
+const HEAD_ROWS: usize = 5000;
 
 const NO_POINTS: &str = "no points found: each line needs two numbers, such as 12,34";
 
@@ -23,8 +26,16 @@ struct Row {
 
 /// Without a `size`, the frame reaches from the origin to the furthest point.
 pub fn read(path: &Path, size: Option<[u32; 2]>) -> Result<Raster> {
-    let points = parse(&decode(&std::fs::read(path)?), size.unwrap_or([MAX_SIDE; 2]))?;
-    let reach = |axis: usize| points.iter().map(|point| point[axis] + 1).max().unwrap_or(1);
+    let mut points = parse(&text::decode(&std::fs::read(path)?), size.unwrap_or([MAX_SIDE; 2]))?;
+    let values = || points.iter().flatten();
+    if values().all(|&value| value <= 1.0) && values().any(|value| value.fract() > 0.0) {
+        let size = size.context("all points lie between 0 and 1: give the frame that they are shares of, as --size 640x480")?;
+        let scaled = |point: [f64; 2], axis: usize| {
+            (point[axis] * f64::from(size[axis])).min(f64::from(size[axis] - 1))
+        };
+        points.iter_mut().for_each(|point| *point = [scaled(*point, 0), scaled(*point, 1)]);
+    }
+    let reach = |axis: usize| points.iter().map(|point| point[axis] as u32 + 1).max().unwrap_or(1);
     let [width, height] = size.unwrap_or([reach(0), reach(1)]);
     check_size(width, height)?;
     let mut pixels = vec![0; width as usize * height as usize];
@@ -34,23 +45,10 @@ pub fn read(path: &Path, size: Option<[u32; 2]>) -> Result<Raster> {
     Ok(Raster::new(width, height, 1, Samples::Narrow(pixels)))
 }
 
-/// Numbers are ASCII in every code page, so only the width of a character matters.
-fn decode(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
-    text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "").replace("\r\n", "\n").replace('\r', "\n")
-}
-
-fn parse(text: &str, size: [u32; 2]) -> Result<Vec<[u32; 2]>> {
-    let (delimiter, rows) = split(text)?;
-    let first = rows.iter().position(has_a_pair).unwrap_or(rows.len());
-    let header = rows[..first].iter().enumerate().rev().find_map(|(index, row)| {
+fn parse(text: &str, size: [u32; 2]) -> Result<Vec<[f64; 2]>> {
+    let (delimiter, head) = head_of(text)?;
+    let first = head.iter().position(has_a_pair).unwrap_or(head.len());
+    let header = head[..first].iter().enumerate().rev().find_map(|(index, row)| {
         let column = |axis| row.cells.iter().position(|cell| names_axis(cell, axis));
         Some((index + 1, [column("x")?, column("y")?]))
     });
@@ -59,24 +57,23 @@ fn parse(text: &str, size: [u32; 2]) -> Result<Vec<[u32; 2]>> {
         None => {
             // A first point with one bad cell must not pass for a title.
             let is_data = |row: &&Row| row.cells.len() > 1 && numbers(row) > 0;
-            let damaged = rows[..first].iter().rev().take_while(is_data).count();
-            (first - damaged, unnamed_columns(&rows[first..])?)
+            let damaged = head[..first].iter().rev().take_while(is_data).count();
+            (first - damaged, unnamed_columns(&head[first..])?)
         }
     };
-    let header = header.map(|(start, _)| &rows[start - 1].cells);
+    let header = header.map(|(start, _)| &head[start - 1].cells);
     let has_digits = |row: &Row| row.cells.iter().any(|cell| cell.contains(char::is_numeric));
     // A row of units may follow the header, and joined files repeat the header.
-    let units = usize::from(rows.get(start).is_some_and(|row| !has_digits(row)));
-    let rows = rows[start + units..].iter();
-    let rows = rows.filter(|row| Some(&row.cells) != header && !is_comment(row));
-    let points = rows.map(|row| {
+    let units = usize::from(head.get(start).is_some_and(|row| !has_digits(row)));
+    let rows = rows(text, delimiter).skip(start + units);
+    let points = rows.filter(|row| Some(&row.cells) != header && !is_comment(row)).map(|row| {
         let value = |axis: usize| {
             let cell = row.cells.get(columns[axis]).map_or("", String::as_str);
             coordinate(cell, delimiter, ["x", "y"][axis], size[axis])
         };
         let point = || {
-            let fits = header.is_none_or(|header| row.cells.len() <= header.len());
-            ensure!(fits, "it has more columns than the header");
+            let fits = header.map_or(numbers(&row) <= 2, |header| row.cells.len() <= header.len());
+            ensure!(fits, "it has more columns than the header, or than the first lines");
             Ok([value(0)?, value(1)?])
         };
         point().with_context(|| format!("line {}", row.line))
@@ -86,38 +83,34 @@ fn parse(text: &str, size: [u32; 2]) -> Result<Vec<[u32; 2]>> {
     Ok(points)
 }
 
-/// The rows that are not blank, by the delimiter that finds numbers in the most of them.
-fn split(text: &str) -> Result<(u8, Vec<Row>)> {
-    let mut best = (0, b',', Vec::new());
-    for delimiter in DELIMITERS {
-        let mut reader = csv::ReaderBuilder::new();
-        reader.delimiter(delimiter).has_headers(false).flexible(true);
-        let mut rows = Vec::new();
-        for record in reader.from_reader(text.as_bytes()).records() {
-            let record = record?;
-            let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned());
-            let mut cells: Vec<_> = cells.filter(|c| delimiter != b' ' || !c.is_empty()).collect();
-            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            // NumPy writes a header as "# x y".
-            if delimiter == b' ' && cells.len() > 1 && cells[0] == "#" {
-                cells.remove(0);
-                cells[0].insert_str(0, "# ");
-            }
-            if let Some(start) = record.position().filter(|_| !cells.is_empty()) {
-                let blank = text.as_bytes()[start.byte() as usize..]
-                    .iter()
-                    .take_while(|&&byte| byte == b'\n');
-                rows.push(Row { line: start.line() + blank.count() as u64, cells });
-            }
+/// The delimiter that finds numbers in the most of the first rows, and those rows.
+fn head_of(text: &str) -> Result<(u8, Vec<Row>)> {
+    let is_header = |row: &Row| row.cells.iter().any(|cell| names_axis(cell, "y"));
+    let score = |head: &[Row]| head.iter().filter(|row| has_a_pair(row) || is_header(row)).count();
+    let head = |&delimiter| (delimiter, rows(text, delimiter).take(HEAD_ROWS).collect::<Vec<_>>());
+    let best = DELIMITERS.iter().rev().map(head).max_by_key(|(_, head)| score(head));
+    best.filter(|(_, head)| score(head) > 0).context(NO_POINTS)
+}
+
+/// The rows that are not blank.
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(delimiter).has_headers(false).flexible(true);
+    // Text in memory that is cut at an ASCII delimiter gives no errors.
+    reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(move |record| {
+        let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned());
+        let mut cells: Vec<_> = cells.filter(|c| delimiter != b' ' || !c.is_empty()).collect();
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        // NumPy writes a header as "# x y".
+        if delimiter == b' ' && cells.len() > 1 && cells[0] == "#" {
+            cells.remove(0);
+            cells[0].insert_str(0, "# ");
         }
-        let is_header = |row: &Row| row.cells.iter().any(|cell| names_axis(cell, "y"));
-        let score = rows.iter().filter(|row| has_a_pair(row) || is_header(row)).count();
-        if score > best.0 {
-            best = (score, delimiter, rows);
-        }
-    }
-    ensure!(best.0 > 0, NO_POINTS);
-    Ok((best.1, best.2))
+        let start = record.position().filter(|_| !cells.is_empty())?;
+        let blank =
+            text.as_bytes()[start.byte() as usize..].iter().take_while(|&&byte| byte == b'\n');
+        Some(Row { line: start.line() + blank.count() as u64, cells })
+    })
 }
 
 fn has_a_pair(row: &Row) -> bool {
@@ -159,7 +152,7 @@ fn number(cell: &str) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-fn coordinate(cell: &str, delimiter: u8, axis: &str, limit: u32) -> Result<u32> {
+fn coordinate(cell: &str, delimiter: u8, axis: &str, limit: u32) -> Result<f64> {
     let Some(value) = number(cell) else { bail!("{axis} is {cell:?}, which is not a number") };
     // Each of these is a thousands separator in some spreadsheets that write this delimiter.
     let marks: &[char] = if delimiter == b';' { &['.', ','] } else { &[','] };
@@ -174,5 +167,5 @@ fn coordinate(cell: &str, delimiter: u8, axis: &str, limit: u32) -> Result<u32> 
     }
     ensure!(value >= 0.0, "{axis} is {cell}, but points are pixels, which count from 0");
     ensure!(value < f64::from(limit), "{axis} is {cell}, but the frame ends at {limit}");
-    Ok(value as u32)
+    Ok(value)
 }

@@ -1,0 +1,86 @@
+//! Every file format but video. Each gives [`Pages`], and checks a page's size before it decodes it.
+
+mod npy;
+mod npz;
+mod numbers;
+mod pictures;
+mod png;
+pub(super) mod points;
+mod run_lengths;
+mod tiff;
+mod tiff_page;
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::iter::Peekable;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use image::ImageFormat;
+
+use super::folder::has_extension;
+use super::{Raster, Reader};
+use crate::notes::Notes;
+
+/// What makes a folder a clip.
+pub const IMAGES: &[&str] =
+    &["png", "jpg", "jpeg", "bmp", "tif", "tiff", "pgm", "ppm", "pbm", "pnm"];
+/// What does so where there are none of those. Beside them, such files are previews and by-products.
+pub const OTHERS: &[&str] = &["webp", "gif", "npy", "npz"];
+pub const RUN_LENGTHS: &[&str] = &["json"];
+
+type Pages = Box<dyn Iterator<Item = Result<Raster>>>;
+
+fn one_page(raster: Raster) -> Pages {
+    Box::new(std::iter::once(Ok(raster)))
+}
+
+impl Reader for Peekable<Pages> {
+    fn next(&mut self, _: &Notes) -> Result<Option<Raster>> {
+        Iterator::next(self).transpose()
+    }
+
+    fn is_at_end(&mut self) -> bool {
+        self.peek().is_none()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Format {
+    Picture(ImageFormat),
+    Npy,
+    Npz,
+    RunLengths,
+}
+
+/// The format that a file's first bytes show, whatever its name says. Zip and JSON files can be
+/// many things, and so need their extension.
+pub fn of(path: &Path) -> Result<Option<Format>> {
+    let mut start = Vec::new();
+    File::open(path)?.take(32).read_to_end(&mut start)?;
+    let picture = image::guess_format(&start).ok().filter(ImageFormat::reading_enabled);
+    Ok(match () {
+        () if start.starts_with(b"II+\0") || start.starts_with(b"MM\0+") => {
+            Some(Format::Picture(ImageFormat::Tiff))
+        }
+        () if start.starts_with(npy::MAGIC) => Some(Format::Npy),
+        () if start.starts_with(b"PK") && has_extension(path, &["npz"]) => Some(Format::Npz),
+        () if has_extension(path, RUN_LENGTHS) => Some(Format::RunLengths),
+        () => picture.map(Format::Picture),
+    })
+}
+
+/// With `by_class`, a file that has both classes and instances gives the classes as its values.
+pub(super) fn open(path: &Path, by_class: bool, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let file = BufReader::new(File::open(path)?);
+    let pages = match of(path)? {
+        Some(Format::Picture(ImageFormat::Png)) => one_page(png::read(file, notes)?),
+        Some(Format::Picture(ImageFormat::Tiff)) => tiff::open(path)?,
+        Some(Format::Picture(format)) => pictures::open(path, format)?,
+        Some(Format::Npy) => npy::Array::open(file)?.pages(),
+        Some(Format::Npz) => npz::open(path)?,
+        Some(Format::RunLengths) => run_lengths::open(path, by_class)?,
+        None => bail!("not a PNG, JPEG, BMP, TIFF, PNM, WebP or GIF image, nor a NumPy array"),
+    };
+    Ok(Box::new(pages.peekable()))
+}

@@ -1,0 +1,90 @@
+//! NumPy's `.npz`: the one array in it that is a mask, or its numbered arrays in turn.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use flate2::CrcReader;
+use flate2::read::DeflateDecoder;
+use zip::{CompressionMethod, ZipArchive};
+
+use super::Pages;
+use super::npy::Array;
+use crate::input::folder::natural_order;
+
+/// Among several arrays, the first of these names is the mask.
+const NAMES: [&str; 7] = ["mask", "masks", "label", "labels", "segmentation", "seg", "logits"];
+
+/// Where an array lies in the archive. The archive's own readers cannot outlive a call.
+struct Entry {
+    name: String,
+    start: u64,
+    is_deflated: bool,
+    size: u64,
+    checksum: u32,
+}
+
+pub fn open(path: &Path) -> Result<Pages> {
+    let (path, mut entries) = (path.to_owned(), entries(path)?);
+    let is_named = |name| entries.iter().position(|entry| entry.name == name);
+    if let Some(named) = NAMES.into_iter().find_map(is_named) {
+        entries = vec![entries.swap_remove(named)];
+    } else if entries.iter().any(|entry| entry.open(&path).is_ok()) {
+        // Scores and boxes lie beside the masks.
+        entries.retain(|entry| entry.open(&path).is_ok());
+    }
+    entries.sort_by(|a, b| natural_order(a.name.as_ref(), b.name.as_ref()));
+    let series =
+        |entry: &Entry| entry.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    if entries.iter().any(|entry| series(entry) != series(&entries[0])) {
+        let names: Vec<_> = entries.iter().take(10).map(|entry| &*entry.name).collect();
+        bail!("it has several arrays ({}): name the one with the mask \"mask\"", names.join(", "));
+    }
+    entries.first().context("the archive has no arrays")?;
+    Ok(Box::new(entries.into_iter().flat_map(move |entry| match entry.open(&path) {
+        Ok(array) => array.pages(),
+        Err(error) => Box::new(std::iter::once(Err(error))),
+    })))
+}
+
+fn entries(path: &Path) -> Result<Vec<Entry>> {
+    let mut archive = ZipArchive::new(BufReader::new(File::open(path)?))?;
+    let count = archive.len();
+    let entry = |index| {
+        let file = archive.by_index_raw(index)?;
+        Ok(Entry {
+            name: file.name()?.trim_end_matches(".npy").into(),
+            start: file.data_start().context("the archive is damaged")?,
+            is_deflated: file.compression() != CompressionMethod::Stored,
+            size: file.size(),
+            checksum: file.crc32(),
+        })
+    };
+    (0..count).map(entry).collect()
+}
+
+impl Entry {
+    fn open(&self, path: &Path) -> Result<Array<Checked>> {
+        let mut file = BufReader::new(File::open(path)?);
+        file.seek(SeekFrom::Start(self.start))?;
+        let data: Box<dyn Read> =
+            if self.is_deflated { Box::new(DeflateDecoder::new(file)) } else { Box::new(file) };
+        let checked = Checked(CrcReader::new(data.take(self.size)), self.checksum);
+        Array::open(checked).with_context(|| format!("its array {:?}", self.name))
+    }
+}
+
+/// An entry's bytes, and the checksum that they must have at their end.
+struct Checked(CrcReader<io::Take<Box<dyn Read>>>, u32);
+
+impl Read for Checked {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(bytes)? {
+            0 if !bytes.is_empty() && self.0.crc().sum() != self.1 => {
+                Err(io::Error::other("the archive is damaged: its checksum is wrong"))
+            }
+            count => Ok(count),
+        }
+    }
+}

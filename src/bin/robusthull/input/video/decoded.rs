@@ -1,0 +1,183 @@
+//! Decodes a video file with GStreamer.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{Context, Result, anyhow, bail};
+use gst::prelude::*;
+use gst_app::AppSink;
+use gstrobusthull::internal::mask::check_size;
+
+use super::trimmed::Cuts;
+use super::{container, convert};
+use crate::input::{Raster, Reader, Turn};
+use crate::media::{self, Pipeline};
+use crate::notes::Notes;
+
+pub struct Video {
+    pipeline: Pipeline,
+    sink: AppSink,
+    /// Why a stream was not decoded. It explains more than the error that follows from it.
+    refusal: Arc<OnceLock<String>>,
+    converter: convert::Converter,
+    cuts: Cuts,
+    file: File,
+    frames: u64,
+    rate: Option<gst::Fraction>,
+    turn: Turn,
+}
+
+impl Video {
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path)?;
+        let source = media::file_element("filesrc", &file, path)?;
+        let decoder = media::element("decodebin")?;
+        let sink = media::frame_sink()?;
+        let pipeline = Pipeline::new(&[&source, &decoder])?;
+        pipeline.inner.add(&sink)?;
+        let refusal = Arc::default();
+        choose_stream(&decoder, sink.static_pad("sink").context("appsink has no pad")?, &refusal);
+        let converter = convert::Converter::default();
+        let video = Self {
+            pipeline,
+            sink,
+            refusal,
+            converter,
+            cuts: Cuts::watch(&decoder),
+            file,
+            frames: 0,
+            rate: None,
+            turn: Turn::NoTransforms,
+        };
+        video.pipeline.play().map_err(|error| video.explain(error))?;
+        Ok(video)
+    }
+
+    fn explain(&self, error: anyhow::Error) -> anyhow::Error {
+        self.refusal.get().filter(|_| self.frames == 0).map_or(error, |why| anyhow!("{why}"))
+    }
+
+    /// The container's rotation, which is among the stream's tags.
+    fn turn(&self) -> Turn {
+        let pad = self.sink.static_pad("sink");
+        let tags = (0..).map_while(|index| pad.as_ref()?.sticky_event::<gst::event::Tag>(index));
+        let mut names = tags.filter_map(|event| {
+            Some(event.tag().get::<gst::tags::ImageOrientation>()?.get().to_owned())
+        });
+        match names.next().as_deref() {
+            Some("rotate-90") => Turn::Rotate90,
+            Some("rotate-180") => Turn::Rotate180,
+            Some("rotate-270") => Turn::Rotate270,
+            Some("flip-rotate-0") => Turn::FlipHorizontal,
+            Some("flip-rotate-90") => Turn::Rotate270FlipH,
+            Some("flip-rotate-180") => Turn::FlipVertical,
+            Some("flip-rotate-270") => Turn::Rotate90FlipH,
+            _ => Turn::NoTransforms,
+        }
+    }
+}
+
+impl Reader for Video {
+    fn next(&mut self, notes: &Notes) -> Result<Option<Raster>> {
+        let pull = || self.pipeline.pull(&self.sink, |warning| notes.warn(warning));
+        let pulled = match pull() {
+            Ok(Some(sample)) if self.cuts.goes_through(&sample) => pull(),
+            pulled => pulled,
+        };
+        let pulled = pulled.map_err(|error| self.explain(error));
+        let Ok(Some(sample)) = pulled else {
+            if container::is_truncated(&self.file)? {
+                bail!("the video is truncated: {} frames could be read", self.frames);
+            }
+            return match (pulled, self.frames) {
+                (Ok(_), 0) => bail!("the video has no frames"),
+                (Ok(_), _) => Ok(None),
+                (Err(error), 0) => Err(error),
+                (Err(error), frames) => {
+                    Err(error.context(format!("damaged after {frames} frames")))
+                }
+            };
+        };
+        let info = gst_video::VideoInfo::from_caps(sample.caps().context("a frame has no caps")?)?;
+        let buffer = sample.buffer().context("a frame has no buffer")?;
+        let segment = sample.segment().and_then(|segment| segment.downcast_ref::<gst::ClockTime>());
+        let time = segment.and_then(|segment| segment.to_stream_time(buffer.pts()));
+        self.rate = Some(info.fps()).filter(|rate| rate.numer() > 0);
+        if self.frames == 0 {
+            self.turn = self.turn();
+        }
+        self.frames += 1;
+        let (pts, turn) = (time.map(gst::ClockTime::seconds_f64), self.turn);
+        Ok(Some(Raster { pts, turn, ..self.converter.raster(buffer, &info)? }))
+    }
+
+    fn rate(&self) -> Option<gst::Fraction> {
+        self.rate
+    }
+
+    fn duration(&self) -> Option<f64> {
+        self.sink.query_duration::<gst::ClockTime>().map(gst::ClockTime::seconds_f64)
+    }
+}
+
+/// Links the first video stream to `sink`, and leaves the others undecoded.
+fn choose_stream(decoder: &gst::Element, sink: gst::Pad, refusal: &Arc<OnceLock<String>>) {
+    let structure = |values: &[gst::glib::Value]| {
+        Some(values.get(2)?.get::<gst::Caps>().ok()?.structure(0)?.to_owned())
+    };
+    let refused = Arc::clone(refusal);
+    decoder.connect("autoplug-continue", false, move |values| {
+        let stream = structure(values);
+        let reason = stream.as_deref().and_then(reason_to_refuse);
+        let is_sound =
+            stream.is_some_and(|s| s.name().starts_with("audio/") && s.has_field("rate"));
+        let goes_on = reason.is_none() && !is_sound;
+        reason.map(|reason| refused.set(reason));
+        Some(goes_on.to_value())
+    });
+    let refused = Arc::clone(refusal);
+    decoder.connect("unknown-type", false, move |values| {
+        let stream = structure(values)?;
+        if stream.name().starts_with("video/") || stream.name().starts_with("image/") {
+            let _ = refused.set(format!(
+                "no GStreamer element reads {}: install the package {}",
+                stream.name(),
+                package_for(stream.name())
+            ));
+        }
+        None
+    });
+    let wanted = sink.clone();
+    decoder.connect_pad_added(move |_, pad| {
+        // Fails for a stream that is not raw video, or not the first.
+        let _ = pad.link(&wanted);
+    });
+    decoder.connect_no_more_pads(move |decoder| {
+        if !sink.is_linked() {
+            gst::element_error!(decoder, gst::StreamError::Failed, ("the file has no video"));
+        }
+    });
+}
+
+fn reason_to_refuse(stream: &gst::StructureRef) -> Option<String> {
+    const PLAYLISTS: [&str; 4] =
+        ["application/x-hls", "application/dash+xml", "application/sdp", "application/vnd.ms-sstr"];
+    if PLAYLISTS.iter().any(|name| stream.name().starts_with(name)) {
+        return Some("a playlist, not a video: save the stream to a file first".into());
+    }
+    let [width, height] = ["width", "height"].map(|side| stream.get::<i32>(side).ok());
+    let (width, height) = (width?.max(1), height?.max(1));
+    check_size(width as u32, height as u32).err().map(|error| error.to_string())
+}
+
+fn package_for(stream: &str) -> &'static str {
+    match stream.trim_start_matches("video/").trim_start_matches("image/") {
+        "quicktime" | "x-matroska" | "webm" | "x-msvideo" | "x-flv" | "x-vp8" | "x-vp9"
+        | "jpeg" | "png" => "gstreamer1.0-plugins-good",
+        "mpegts" | "x-av1" | "x-ivf" | "webp" => "gstreamer1.0-plugins-bad",
+        "x-theora" => "gstreamer1.0-plugins-base",
+        "x-ms-asf" => "gstreamer1.0-plugins-ugly",
+        _ => "gstreamer1.0-libav",
+    }
+}

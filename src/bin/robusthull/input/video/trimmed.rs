@@ -1,0 +1,59 @@
+//! Counts the frames of a trimmed MP4 or QuickTime file as FFmpeg does.
+//!
+//! An edit list can begin in the middle of a frame. GStreamer shows the rest of that frame, while
+//! FFmpeg, and with it CVAT and OpenCV, begins with the next.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use gst::prelude::*;
+
+/// The starts of the segments that begin within a frame.
+#[derive(Clone, Default)]
+pub struct Cuts(Arc<Mutex<Vec<gst::ClockTime>>>);
+
+impl Cuts {
+    /// Watches the frames before they are decoded, as their times are then not yet clipped.
+    pub fn watch(decoder: &gst::Element) -> Self {
+        let cuts = Self::default();
+        let Some(bin) = decoder.downcast_ref::<gst::Bin>() else { return cuts };
+        let shared = cuts.clone();
+        bin.connect_element_added(move |_, element| {
+            if element.factory().is_some_and(|factory| factory.name() == "qtdemux") {
+                let cuts = shared.clone();
+                element.connect_pad_added(move |_, pad| cuts.clone().watch_pad(pad));
+            }
+        });
+        cuts
+    }
+
+    fn watch_pad(self, pad: &gst::Pad) {
+        if pad.name() != "video_0" {
+            return;
+        }
+        pad.add_probe(gst::PadProbeType::BUFFER, move |pad, probed| {
+            let start = pad
+                .sticky_event::<gst::event::Segment>(0)
+                .and_then(|event| start_of(event.segment()));
+            let times = probed.buffer().and_then(|buffer| buffer.pts().zip(buffer.duration()));
+            // Times that are converted from the file's units may be off by a nanosecond or two.
+            if let Some((start, (pts, duration))) = start.zip(times)
+                && pts.saturating_add(gst::ClockTime::USECOND) < start
+                && start < pts.saturating_add(duration)
+            {
+                self.0.lock().unwrap_or_else(PoisonError::into_inner).push(start);
+            }
+            gst::PadProbeReturn::Ok
+        });
+    }
+
+    /// Whether `sample` is what is left of a frame that a cut goes through.
+    pub fn goes_through(&self, sample: &gst::Sample) -> bool {
+        let start = sample.segment().and_then(start_of);
+        let is_cut = |start| self.0.lock().unwrap_or_else(PoisonError::into_inner).contains(&start);
+        start.is_some_and(is_cut) && sample.buffer().and_then(gst::BufferRef::pts) == start
+    }
+}
+
+fn start_of(segment: &gst::Segment) -> Option<gst::ClockTime> {
+    segment.downcast_ref::<gst::ClockTime>()?.start()
+}
