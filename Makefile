@@ -9,7 +9,7 @@ TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) ffmpeg python3-venv py
 
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv/bin
-PYTHON_SOURCE = $(shell find benches examples pipelines training -name '*.py' 2>/dev/null)
+PYTHON_SOURCE = $(shell find benches examples pipelines python training -name '*.py' -o -name '*.pyi')
 
 # Without a PREFIX, the install is for this user alone.
 ifeq ($(PREFIX),)
@@ -22,7 +22,7 @@ PLUGIN_DIR ?= $(PREFIX)/lib/gstreamer-1.0
 endif
 INSTALLED = "$(RELEASE)" "$(DESTDIR)$(PREFIX)" "$(DESTDIR)$(PLUGIN_DIR)"
 
-.PHONY: build demo test lint-python python-env bench soak train install uninstall deb
+.PHONY: build demo test lint-python python-env wheel python-package bench soak train install uninstall deb
 .NOTPARALLEL:
 
 build:
@@ -38,6 +38,16 @@ test:
 	@scripts/system-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@scripts/python-env
 	cargo test --locked --no-fail-fast
+	@$(MAKE) --no-print-directory python-package
+	$(VENV)/pytest --quiet
+
+wheel: python-env
+	@scripts/system-packages build-essential
+	rm -rf target/wheels
+	$(VENV)/maturin build --interpreter $(VENV)/python --out target/wheels
+
+python-package: wheel
+	$(VENV)/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall target/wheels/*.whl
 
 python-env:
 	@scripts/system-packages python3-venv
@@ -49,7 +59,7 @@ lint-python: python-env
 	$(if $(PYTHON_SOURCE),$(VENV)/mypy $(PYTHON_SOURCE))
 
 # BENCH names the groups to run. Empty, it runs them all.
-bench: python-env
+bench: python-package
 	@scripts/system-packages $(BUILD_PACKAGES) $(RUN_PACKAGES)
 	ROBUSTHULL_PYTHON="$(CURDIR)/$(VENV)/python" cargo bench --locked --bench targets -- $(BENCH)
 

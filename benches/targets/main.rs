@@ -8,7 +8,7 @@ mod element;
 #[allow(dead_code)]
 #[path = "../../examples/make_samples/figures.rs"]
 mod figures;
-mod opencv;
+mod peers;
 mod resources;
 #[path = "../../examples/make_samples/scenery.rs"]
 mod scenery;
@@ -39,6 +39,8 @@ struct Args {
 enum Group {
     /// The element against OpenCV's simplest recipe
     Opencv,
+    /// The Python package against the library, and against OpenCV
+    Python,
     /// Two threads against one, idle workers, and sixteen streams in one process
     Threads,
     /// One ADMM iteration against its FFT pair
@@ -63,7 +65,8 @@ fn main() -> Result<()> {
     table::heading();
     for group in if args.groups.is_empty() { Group::value_variants() } else { &args.groups } {
         match group {
-            Group::Opencv => opencv::compare()?,
+            Group::Opencv => peers::opencv()?,
+            Group::Python => peers::python()?,
             Group::Threads => speed::threads()
                 .and_then(|()| resources::idle_workers())
                 .and_then(|()| resources::sixteen_streams())?,

@@ -104,10 +104,13 @@ impl Engine {
             let problem = "must be instances or labels for a stack of masks".into();
             return Err(Error::Setting { name: "objects".into(), problem });
         }
-        assert!(
-            masks.iter().all(|mask| [mask.width, mask.height] == [width, height]),
-            "a stack has one size"
-        );
+        if let Some(odd) = masks.iter().find(|mask| [mask.width, mask.height] != [width, height]) {
+            let problem = format!(
+                "has a mask of {}x{} among those of {width}x{height}",
+                odd.width, odd.height
+            );
+            return Err(Error::Setting { name: "stack".into(), problem });
+        }
         let read = |mask| Ok((mask, reading::of_layer(mask, &self.settings)?));
         let layers = masks.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
         check_size(width, height)?;

@@ -77,9 +77,12 @@ pub fn turn_clockwise(scratch: &Scratch, name: &str) {
 fn a_trimmed_video_has_the_frames_that_ffmpeg_sees() {
     let scratch = Scratch::new();
     scratch.clip("clip", 40);
-    scratch.shell("ffmpeg -i clip/%d.png -pix_fmt yuv420p -qp 1 whole.mp4").succeeds();
-    for start in ["0.5", "0.52", "1.3", "1.01"] {
-        let trim = format!("ffmpeg -ss {start} -i whole.mp4 -c copy cut.mp4; mkdir {start}");
+    scratch.shell("ffmpeg -i clip/%d.png -r 30 -g 30 -pix_fmt yuv420p -qp 1 whole.mp4").succeeds();
+    // On a frame's start and within one, and with more frames before the cut than after it.
+    for (start, length) in [("0.5", 9.0), ("0.52", 9.0), ("1.33", 9.0), ("0.8", 0.4), ("0.91", 9.0)]
+    {
+        let trim =
+            format!("ffmpeg -ss {start} -t {length} -i whole.mp4 -c copy cut.mp4; mkdir {start}");
         scratch
             .shell(&format!("{trim}; ffmpeg -i cut.mp4 -fps_mode passthrough {start}/%d.png"))
             .succeeds();

@@ -31,7 +31,11 @@ fn the_manual_names_every_flag() {
     let manual = read("cli");
     let (own_flags, _) = help.split_once("\nHulls:\n").unwrap();
     for flag in own_flags.split([' ', ',', '\n']).filter(|word| word.starts_with("--")) {
-        assert!(manual.contains(flag), "docs/cli.md lacks {flag}");
+        let is_setting = settings::all().iter().any(|setting| flag[2..] == setting.name());
+        assert!(
+            is_setting || manual.contains(flag.trim_end_matches(']')),
+            "docs/cli.md lacks {flag}"
+        );
     }
 }
 

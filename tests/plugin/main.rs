@@ -11,6 +11,7 @@ mod overlay;
 mod places;
 mod programs;
 mod properties;
+mod recipes;
 mod results;
 mod streams;
 mod support;

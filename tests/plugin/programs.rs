@@ -1,123 +1,12 @@
-//! The scripts, recipes and examples, run as a user would on the plugin's shared library.
+//! The scripts and examples.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
-use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::sync::LazyLock;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use gst_video::VideoFormat;
-use tempfile::TempDir;
-
 use crate::location::records;
+use crate::support::desk::*;
 use crate::support::*;
-
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// Debian's PyGObject is for this interpreter, whichever one is first on the path.
-const PYTHON: &str = "/usr/bin/python3";
-const FRAMES: usize = 30;
-const CAMERA: &str = "videotestsrc is-live=true pattern=ball num-buffers=30";
-const RTSP_CAMERA: &str = "rtsp://camera/stream";
-
-/// A folder with only the plugin in it. Cargo builds that beside the test, as its dependency.
-fn plugin_folder() -> &'static Path {
-    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
-        let library = std::env::current_exe().unwrap().with_file_name("libgstrobusthull.so");
-        assert!(library.exists(), "cargo did not build {library:?}");
-        let profile = library.ancestors().nth(2).and_then(Path::file_name).unwrap();
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugin").join(profile);
-        fs::create_dir_all(&folder).unwrap();
-        let link = folder.join("libgstrobusthull.so");
-        if fs::read_link(&link).ok().as_ref() != Some(&library) {
-            let fresh = folder.join(std::process::id().to_string());
-            symlink(library, &fresh).and_then(|()| fs::rename(fresh, link)).unwrap();
-        }
-        folder
-    });
-    &FOLDER
-}
-
-/// A working folder that looks like the checkout, with `video.mkv` and `masks.mkv` in it.
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        let desk = Self(TempDir::new().unwrap());
-        for name in ["pipelines", "samples", "examples"] {
-            symlink(Path::new(ROOT).join(name), desk.path(name)).unwrap();
-        }
-        for (name, colour, size) in [
-            ("video.mkv", "0xff00ff00", "width=320,height=240"),
-            ("masks.mkv", "0xffffffff", "width=160,height=120"),
-        ] {
-            Run::new(&format!(
-                "videotestsrc pattern=ball num-buffers={FRAMES} foreground-color={colour} \
-                 ! video/x-raw,format=I420,{size} ! jpegenc ! matroskamux ! filesink name=sink location={:?}",
-                desk.path(name)
-            ))
-            .output();
-        }
-        desk
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn shell(&self, script: &str) -> assert_cmd::assert::Assert {
-        assert_cmd::Command::new("bash")
-            .args(["-euo", "pipefail", "-c", script])
-            .current_dir(&self.0)
-            .env("GST_PLUGIN_PATH", plugin_folder())
-            .env("GST_REGISTRY", plugin_folder().with_extension("registry"))
-            .env("G_DEBUG", "fatal-criticals")
-            .env("GST_DEBUG", "robusthull:LOG")
-            .env("GST_PLUGIN_FEATURE_RANK", "fakevideosink:MAX")
-            .env("LC_ALL", "C.UTF-8")
-            .timeout(Duration::from(WATCHDOG))
-            .assert()
-    }
-
-    /// Runs a script whose last word is its sink. Returns the frames, and how many are drawn on.
-    fn film(&self, script: &str, limit: &str) -> (usize, usize) {
-        self.shell(&format!(
-            "{script} '{limit} video/x-raw,format=RGB ! filesink location=out.rgb'"
-        ))
-        .success();
-        let film = fs::read(self.path("out.rgb")).unwrap();
-        // `video.mkv` is black and green.
-        let is_drawn = |&[red, _, blue]: &[u8; 3]| red.max(blue) > 110;
-        let frames = film.chunks(info(VideoFormat::Rgb, [320, 240]).size());
-        (frames.len(), frames.filter(|frame| frame.as_chunks().0.iter().any(is_drawn)).count())
-    }
-}
-
-struct RtspServer {
-    process: Child,
-    url: String,
-}
-
-impl RtspServer {
-    fn start() -> Self {
-        Self::on_port("0")
-    }
-
-    fn on_port(port: &str) -> Self {
-        let mut command = Command::new(PYTHON);
-        command.arg(format!("{ROOT}/tests/plugin/rtsp_server.py")).arg(port);
-        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let url = BufReader::new(process.stdout.take().unwrap()).lines().next();
-        Self { process, url: url.expect("the RTSP server did not start").unwrap() }
-    }
-}
-
-impl Drop for RtspServer {
-    fn drop(&mut self) {
-        let _ = self.process.kill().and_then(|()| self.process.wait());
-    }
-}
 
 #[test]
 fn the_file_scripts_draw_on_every_frame_whatever_its_name() {
@@ -224,28 +113,6 @@ fn the_demo_writes_a_video_of_every_frame() {
         Run::new(&format!("filesrc location={path:?} ! matroskademux ! fakesink name=sink"))
             .output();
     assert_eq!(frames.len(), fs::read_dir(desk.path("samples/drift/masks")).unwrap().count());
-}
-
-#[test]
-fn every_recipe_runs_and_finds_hulls() {
-    let (desk, server) = (Desk::new(), RtspServer::start());
-    let page = fs::read_to_string(format!("{ROOT}/docs/pipelines.md")).unwrap();
-    let recipes: Vec<_> =
-        page.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-    assert!(recipes.len() >= 10);
-    for recipe in recipes {
-        let mut script = recipe.replace("v4l2src", CAMERA);
-        if script.contains("rtsp://") {
-            assert_eq!(script.matches("rtsp://").count(), script.matches(RTSP_CAMERA).count());
-            script = script.replace(RTSP_CAMERA, &server.url);
-            script = script.replace("autovideosink", "'identity eos-after=50 ! autovideosink'");
-        }
-        let done = desk.shell(&script).append_context("recipe", recipe.to_owned()).success();
-        assert!(
-            String::from_utf8_lossy(&done.get_output().stderr).contains("\"polygon\""),
-            "{recipe}"
-        );
-    }
 }
 
 #[test]

@@ -1,3 +1,4 @@
+pub mod desk;
 mod pipeline;
 mod rig;
 

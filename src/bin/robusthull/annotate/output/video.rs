@@ -51,6 +51,9 @@ impl VideoFile {
         let names = ["videoconvert", "videoscale", "capsfilter"].iter().chain(container.0);
         let mut chain = names.map(|name| media::element(name)).collect::<Result<Vec<_>>>()?;
         let (filter, encoder) = (chain[2].clone(), chain[3].clone());
+        // By default, MP4 counts time in hundredths of a frame, which shifts uneven times.
+        let muxer = chain.last().filter(|muxer| muxer.has_property("trak-timescale"));
+        muxer.inspect(|muxer| muxer.set_property("trak-timescale", 90_000_u32));
         let (file, rate) = (File::create(path)?, rate.unwrap_or(USUAL_RATE.into()));
         let source = media::rgba_source([1, 1], rate)?;
         chain.insert(0, source.clone().upcast());

@@ -1,10 +1,11 @@
-//! Tells whether a video file was cut short.
+//! What a video file's outermost structure says of its length.
 //!
-//! Demuxers end such a file as if it were whole, and its stated duration may be the sound's.
+//! Demuxers end a file that was cut short as if it were whole, and its stated duration may be the sound's.
 //! The sizes in its outermost structure are exact.
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 const EBML_HEADER: [u8; 4] = [0x1a, 0x45, 0xdf, 0xa3];
@@ -37,6 +38,21 @@ pub fn is_truncated(file: &File) -> io::Result<bool> {
         offset = offset.saturating_add(size);
     }
     Ok(offset > length)
+}
+
+/// Where an MP4 or QuickTime file states its duration, and that in seconds, unless it is 0.
+pub fn movie_duration(file: &File) -> Option<(Range<u64>, f64)> {
+    let (mut offset, mut start) = (0_u64, [0; 48]);
+    while file.read_exact_at(&mut start, offset).ok().map(|()| &start[4..8])? != b"moov" {
+        offset = offset.checked_add(mp4_box(start.first_chunk()?)?)?;
+    }
+    // The second version of the header has times of 8 bytes, not 4.
+    let width = if start[16] == 1 { 8 } else { 4 };
+    let scale = 20 + 2 * width;
+    let [per_second, length] = [&start[scale..][..4], &start[scale + 4..][..width]].map(big_endian);
+    let place = offset + scale as u64 + 4;
+    (&start[12..16] == b"mvhd" && length > 0)
+        .then(|| (place..place + width as u64, length as f64 / per_second as f64))
 }
 
 fn big_endian(bytes: &[u8]) -> u64 {

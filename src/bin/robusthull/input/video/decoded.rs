@@ -9,7 +9,7 @@ use gst::prelude::*;
 use gst_app::AppSink;
 use gstrobusthull::internal::mask::check_size;
 
-use super::trimmed::Cuts;
+use super::trimmed::{Cuts, hide_duration};
 use super::{container, convert};
 use crate::input::{Raster, Reader, Turn};
 use crate::media::{self, Pipeline};
@@ -22,6 +22,7 @@ pub struct Video {
     refusal: Arc<OnceLock<String>>,
     converter: convert::Converter,
     cuts: Cuts,
+    stated_duration: Option<f64>,
     file: File,
     frames: u64,
     rate: Option<gst::Fraction>,
@@ -45,6 +46,7 @@ impl Video {
             refusal,
             converter,
             cuts: Cuts::watch(&decoder),
+            stated_duration: hide_duration(&source, &file),
             file,
             frames: 0,
             rate: None,
@@ -117,7 +119,8 @@ impl Reader for Video {
     }
 
     fn duration(&self) -> Option<f64> {
-        self.sink.query_duration::<gst::ClockTime>().map(gst::ClockTime::seconds_f64)
+        let queried = || self.sink.query_duration().map(gst::ClockTime::seconds_f64);
+        self.stated_duration.or_else(queried)
     }
 }
 

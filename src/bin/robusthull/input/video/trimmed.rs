@@ -3,9 +3,12 @@
 //! An edit list can begin in the middle of a frame. GStreamer shows the rest of that frame, while
 //! FFmpeg, and with it CVAT and OpenCV, begins with the next.
 
+use std::fs::File;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use gst::prelude::*;
+
+use super::container;
 
 /// The starts of the segments that begin within a frame.
 #[derive(Clone, Default)]
@@ -38,7 +41,7 @@ impl Cuts {
             // Times that are converted from the file's units may be off by a nanosecond or two.
             if let Some((start, (pts, duration))) = start.zip(times)
                 && pts.saturating_add(gst::ClockTime::USECOND) < start
-                && start < pts.saturating_add(duration)
+                && start.saturating_add(gst::ClockTime::USECOND) < pts.saturating_add(duration)
             {
                 self.0.lock().unwrap_or_else(PoisonError::into_inner).push(start);
             }
@@ -50,8 +53,30 @@ impl Cuts {
     pub fn goes_through(&self, sample: &gst::Sample) -> bool {
         let start = sample.segment().and_then(start_of);
         let is_cut = |start| self.0.lock().unwrap_or_else(PoisonError::into_inner).contains(&start);
-        start.is_some_and(is_cut) && sample.buffer().and_then(gst::BufferRef::pts) == start
+        sample.buffer().filter(|buffer| buffer.pts() == start).is_some_and(|buffer| {
+            let is_sliver =
+                buffer.duration().is_some_and(|left| (1..1000).contains(&left.nseconds()));
+            is_sliver || start.is_some_and(is_cut)
+        })
     }
+}
+
+/// Hides an MP4 file's duration from the demuxer, and returns it in seconds.
+///
+/// `qtdemux` compares it with the frames' own times, which count from before the cut. So it ends a
+/// trimmed file at a key frame that comes too early, with no error.
+pub fn hide_duration(source: &gst::Element, file: &File) -> Option<f64> {
+    let (place, seconds) = container::movie_duration(file)?;
+    source.static_pad("src")?.add_probe(gst::PadProbeType::BUFFER, move |_, probed| {
+        if let Some(buffer) = probed.buffer_mut() {
+            let held = buffer.offset()..buffer.offset().saturating_add(buffer.size() as u64);
+            for at in place.clone().filter(|at| held.contains(at)) {
+                let _ = buffer.make_mut().copy_from_slice((at - held.start) as usize, &[0]);
+            }
+        }
+        gst::PadProbeReturn::Ok
+    });
+    Some(seconds)
 }
 
 fn start_of(segment: &gst::Segment) -> Option<gst::ClockTime> {

@@ -1,18 +1,19 @@
-"""The recipe that robusthull is timed against: opening, contours, hulls and a fill.
+"""What the Rust code is timed against: OpenCV's recipes, and the Python package.
 
-Usage: opencv_peer.py FOLDER WIDTH HEIGHT masks|instances|pictures, where FOLDER has raw frames
-0.gray, 1.gray and so on. Pictures are I420, and their luma first goes through MOG2. Instances get
-contours and a hull for each value, with no opening.
+Usage: peers.py FOLDER WIDTH HEIGHT PEER, where FOLDER has raw frames 0.gray, 1.gray and so on.
 For each line of input it goes through the frames once, and prints the seconds per frame.
 """
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+import robusthull
 
 SMALLEST_OBJECT = 100
 SQUARE = cv2.getStructuringElement(cv2.MORPH_RECT, (3, 3))
@@ -38,14 +39,25 @@ def draw_instances(labels: Picture, scratch: Picture, hulls: Picture) -> None:
             cv2.fillConvexPoly(hulls, cv2.convexHull(np.concatenate(outlines)), (255,))
 
 
+def peers(shape: tuple[int, int]) -> dict[str, Callable[[Picture], object]]:
+    scratch, hulls = np.zeros(shape, np.uint8), np.zeros(shape, np.uint8)
+    model = cv2.createBackgroundSubtractorMOG2(detectShadows=False)
+    engine = robusthull.Engine(threads=1)
+    return {
+        "masks": lambda mask: draw_hulls(mask, scratch, hulls),
+        "instances": lambda labels: draw_instances(labels, scratch, hulls),
+        # The frames are I420, of which this gets the luma.
+        "pictures": lambda luma: draw_hulls(np.asarray(model.apply(luma)), scratch, hulls),
+        "package": lambda mask: [hull.polygon for hull in engine.process(mask).objects],
+        "package-mask": lambda mask: engine.process(mask).mask(),
+    }
+
+
 def main() -> None:
     folder, shape = Path(sys.argv[1]), (int(sys.argv[3]), int(sys.argv[2]))
     paths = sorted(folder.glob("*.gray"), key=lambda path: int(path.stem))
     frames = [np.fromfile(path, np.uint8, shape[0] * shape[1]).reshape(shape) for path in paths]
-    mask, scratch, hulls = (np.zeros(shape, np.uint8) for _ in range(3))
-    has_pictures = sys.argv[4] == "pictures"
-    model = cv2.createBackgroundSubtractorMOG2(detectShadows=False) if has_pictures else None
-    draw = draw_instances if sys.argv[4] == "instances" else draw_hulls
+    mask, peer = np.zeros(shape, np.uint8), peers(shape)[sys.argv[4]]
     cv2.setNumThreads(1)
     for _ in sys.stdin:
         seconds = 0.0
@@ -53,7 +65,7 @@ def main() -> None:
             # As for the element, the mask has just been written.
             mask[:] = frame
             began = perf_counter()
-            draw(np.asarray(model.apply(mask), np.uint8) if model else mask, scratch, hulls)
+            peer(mask)
             seconds += perf_counter() - began
         print(seconds / len(frames), flush=True)
 

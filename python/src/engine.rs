@@ -1,0 +1,115 @@
+//! The engine, with settings by name.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use gstrobusthull::internal::stream::settings;
+use gstrobusthull::{Error, Frame, FrameHulls, LookAhead, Settings};
+use numpy::{IntoPyArray, PyArray2, PyUntypedArray};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::arrays;
+use crate::results::Hulls;
+
+/// A frame's hulls unless they are still held, and the warnings that came up.
+type Processed = (Option<Hulls>, Vec<String>);
+
+/// Every method lets go of the GIL before it takes the lock, so threads may share an engine.
+#[pyclass(frozen, module = "robusthull._native")]
+pub struct Engine(Mutex<LookAhead>);
+
+#[pymethods]
+impl Engine {
+    /// Each setting is given as the command takes it.
+    #[new]
+    fn new(settings: HashMap<String, String>, look_ahead: u32) -> PyResult<Self> {
+        let engine = parse(&settings).and_then(gstrobusthull::Engine::new);
+        Ok(Self(
+            engine.and_then(|engine| LookAhead::new(engine, look_ahead)).map_err(raise)?.into(),
+        ))
+    }
+
+    fn configure(&self, py: Python, settings: HashMap<String, String>) -> PyResult<()> {
+        py.detach(|| self.lock().engine().configure(parse(&settings)?)).map_err(raise)
+    }
+
+    fn process(
+        &self,
+        py: Python,
+        array: &Bound<PyUntypedArray>,
+        pts: Option<f64>,
+    ) -> PyResult<Processed> {
+        let frame = arrays::frame(array)?.with_pts(pts);
+        self.run(py, |engine| engine.process(&frame))
+    }
+
+    fn process_stack(
+        &self,
+        py: Python,
+        masks: Vec<Bound<PyUntypedArray>>,
+        size: [u32; 2],
+        pts: Option<f64>,
+    ) -> PyResult<Processed> {
+        let frames = masks.iter().map(arrays::frame).collect::<PyResult<Vec<Frame>>>()?;
+        self.run(py, |engine| engine.process_stack(&frames, size, pts))
+    }
+
+    fn finish(&self, py: Python) -> Vec<Hulls> {
+        py.detach(|| self.lock().finish()).into_iter().map(Hulls::from).collect()
+    }
+
+    fn reset(&self, py: Python) {
+        py.detach(|| self.lock().engine().reset());
+    }
+
+    fn level_set<'py>(&self, py: Python<'py>, hulls: &Hulls) -> Bound<'py, PyArray2<f32>> {
+        py.detach(|| self.lock().engine().level_set(&hulls.0.objects)).into_pyarray(py)
+    }
+}
+
+impl Engine {
+    fn lock(&self) -> MutexGuard<'_, LookAhead> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn run(
+        &self,
+        py: Python,
+        work: impl FnOnce(&mut gstrobusthull::Engine) -> Result<FrameHulls, Error> + Send,
+    ) -> PyResult<Processed> {
+        let run = || {
+            let mut engine = self.lock();
+            let hulls = work(engine.engine())?;
+            let warnings = engine.engine().take_warnings().iter().map(in_python).collect();
+            Ok((engine.hold(hulls).map(Hulls::from), warnings))
+        };
+        py.detach(run).map_err(raise)
+    }
+}
+
+fn parse(given: &HashMap<String, String>) -> Result<Settings, Error> {
+    let mut all = Settings::default();
+    for setting in settings::all() {
+        if let Some(text) = given.get(&setting.name().replace('-', "_")) {
+            setting.set(&mut all, setting.parse(text)?)?;
+        }
+    }
+    Ok(all)
+}
+
+fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Worker(_) => PyRuntimeError::new_err(in_python(&error)),
+        _ => PyValueError::new_err(in_python(&error)),
+    }
+}
+
+/// A message with its settings, which are in backquotes, spelt as arguments.
+fn in_python(message: &impl ToString) -> String {
+    let spell = |(index, part): (usize, &str)| {
+        if index % 2 == 1 { part.replace('-', "_") } else { part.into() }
+    };
+    let text = message.to_string().replace("annotate them with --stills", "call hulls() on each");
+    text.split('`').enumerate().map(spell).collect::<Vec<_>>().join("`")
+}

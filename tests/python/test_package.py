@@ -1,0 +1,130 @@
+"""Settings, threads, supervision, and the manual's snippets."""
+
+import multiprocessing
+import pickle
+import re
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+import supervision
+
+import robusthull
+from robusthull._native import declared_settings
+
+
+def test_the_types_and_the_docstring_have_every_setting():
+    names = [name for name, _, _ in declared_settings()]
+    assert list(robusthull.Settings.__annotations__) == names
+    assert all(f"    {name}=" in robusthull.Engine.__doc__ for name in names)
+
+
+def test_the_stubs_match_the_native_module(project):
+    check = [
+        sys.executable,
+        "-m",
+        "mypy.stubtest",
+        "--mypy-config-file=mypy.ini",
+        "robusthull._native",
+    ]
+    done = subprocess.run(check, cwd=project, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize(
+    ("settings", "error", "cause"),
+    [
+        ({"min_aera": 3}, TypeError, "did you mean min_area"),
+        ({"min_area": -3}, ValueError, "`min_area` must be a whole number from 0"),
+        ({"objects": "few"}, ValueError, "one of many, one, labels"),
+        ({"threads": object()}, TypeError, "threads cannot be"),
+        ({"exclude": [(1, 2, 3)]}, ValueError, "x,y,width,height"),
+        ({"subtract_background": True}, ValueError, "needs pictures"),
+    ],
+)
+def test_a_bad_setting_names_its_fault(block, settings, error, cause):
+    with pytest.raises(error, match=cause):
+        robusthull.hulls(block(), **settings)
+
+
+@pytest.mark.parametrize("region", [(0, 0, 40, 90), [[(0, 0), (40, 0), (40, 90), (0, 90)]]])
+def test_regions_are_numbers(block, region):
+    assert robusthull.hulls(block(), exclude=region).objects[0].bbox == (40, 10, 20, 30)
+
+
+def test_a_doubtful_mask_warns_at_the_callers_line(block):
+    with pytest.warns(robusthull.MaskWarning, match="`invert`") as caught:
+        robusthull.Engine().process(~block())
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("points", "cause"),
+    [([], "N×2"), ([[-1, 2]], "from 0"), ([[0.2, 0.9]], "between 0 and 1"), ([[1e9, 1]], "limits")],
+)
+def test_bad_points_name_their_fault(points, cause):
+    with pytest.raises(ValueError, match=cause):
+        robusthull.hull_of_points(points)
+
+
+def test_other_threads_run_meanwhile(block):
+    engine = robusthull.Engine(solver="full", model="exact", iterations=300, tolerance=0)
+    mask, worker_has_ended = block(), []
+    worker = threading.Thread(target=lambda: worker_has_ended.append(engine.process(mask)))
+    interval = sys.getswitchinterval()
+    # Now this thread gets the GIL back only if the worker lets go of it.
+    sys.setswitchinterval(1000)
+    try:
+        worker.start()
+        assert not worker_has_ended
+    finally:
+        sys.setswitchinterval(interval)
+        worker.join()
+    assert len(worker_has_ended[0].objects) == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_results_cross_processes_and_a_fork_has_workers_of_its_own(block):
+    engine = robusthull.Engine()
+    hull = engine.process(block()).objects[0]
+    assert pickle.loads(pickle.dumps(hull)).bbox == hull.bbox
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(robusthull.hulls, [block()]).get(300).objects[0].bbox == hull.bbox
+
+
+def test_detections_keep_their_classes_and_gain_ids(block):
+    masks = np.array([block(45, 25, 20, 20), block()])
+    source = supervision.Detections(
+        supervision.mask_to_xyxy(masks),
+        masks,
+        np.array([0.6, 0.9]),
+        np.array([5, 8]),
+        data={"class_name": np.array(["cat", "dog"])},
+    )
+    engine = robusthull.Engine()
+    hulls = engine.process(robusthull.from_detections(source, (160, 90)))
+    found = robusthull.to_detections(hulls, source)
+    assert (found.tracker_id.tolist(), found.class_id.tolist()) == ([1, 2], [8, 5])
+    assert (found.confidence.tolist(), found["class_name"].tolist()) == ([0.9, 0.6], ["dog", "cat"])
+    assert found.xyxy[0].tolist() == [20, 10, 60, 40]
+    assert (found.mask == masks[::-1]).all()
+    assert robusthull.to_detections(hulls).class_id.tolist() == [0, 0]
+
+    nothing = supervision.Detections.empty()
+    hulls = engine.process(robusthull.from_detections(nothing, (160, 90)))
+    assert len(robusthull.to_detections(hulls, nothing)) == 0
+
+
+def test_it_needs_only_numpy():
+    script = "import sys, robusthull; print(*sys.modules, open('/proc/self/maps').read())"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert not re.search("supervision|typing_extensions|libgst|libglib", loaded)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manuals_snippets_run(project, page, capsys):
+    snippets = re.findall(r"```python\n(.*?)```", (project / page).read_text(), re.DOTALL)
+    exec("\n".join(snippets), {})
+    assert capsys.readouterr().out
