@@ -55,10 +55,11 @@ static ALLOCATOR: Watching = Watching;
 
 /// Sees what Rust code allocates. GStreamer's own buffers do not pass through here.
 pub fn allocations() -> Result<()> {
-    for (name, clip) in [
-        ("one object", Clip::one(0.05)),
-        ("twenty", Clip::twenty()),
-        ("pictures", Clip::pictures()),
+    for (name, clip, grids) in [
+        ("one object", Clip::one(0.05), 1.0),
+        ("twenty", Clip::twenty(), 1.0),
+        // Its objects come and go, and each new track gets its grids.
+        ("pictures", Clip::pictures(), 2.0),
     ] {
         let mut element = Element::new(&clip, 2)?;
         (0..5).try_for_each(|_| element.play(drop))?;
@@ -66,7 +67,7 @@ pub fn allocations() -> Result<()> {
         (0..5).try_for_each(|_| element.play(drop))?;
         let largest = LARGEST_ALLOCATION.load(Relaxed) as f64;
         let name = format!("largest steady allocation over a grid: {name}");
-        row(&name, largest / GRID_BYTES, Below(1.0), &format!("{largest} / {GRID_BYTES} bytes"));
+        row(&name, largest / GRID_BYTES, Below(grids), &format!("{largest} / {GRID_BYTES} bytes"));
     }
     Ok(())
 }

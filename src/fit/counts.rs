@@ -1,6 +1,7 @@
 //! An object's inlier and outlier counts.
 
 use super::Context;
+use crate::evidence::Source;
 use crate::geometry::{Polygon, Rect, Span};
 use crate::settings::Objects;
 
@@ -27,9 +28,14 @@ pub fn count(context: &Context, own: usize, hull: &Polygon, spans: &mut Vec<Span
         spans[(span.y - bounds.top) as usize] = span;
     }
 
+    let are_runs_set = context.evidence.source == Source::Mask && !pieces.is_coarsened();
     let shared = |run: Span, start: i32, end: i32| {
         let (start, end) = (run.start.max(start), run.end.min(end));
-        if start < end { u64::from(mask.count_in(Span { start, end, ..run })) } else { 0 }
+        match start < end {
+            true if are_runs_set => (end - start) as u64,
+            true => mask.count_in(Span { start, end, ..run }).into(),
+            false => 0,
+        }
     };
     let origin = context.groups[own].origin;
     let is_other = |&other: &usize| {

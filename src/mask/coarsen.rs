@@ -17,14 +17,25 @@ pub(super) fn coarsen(words: &mut [u64], stride: usize) -> bool {
         if runs as usize <= most_runs {
             return doublings > 1;
         }
-        for word in words.iter_mut() {
-            let grown = (0..doublings).fold(*word, |bits, step| bits | bits << (1 << step));
-            *word |= (0..doublings).fold(grown, |bits, step| bits & bits >> (1 << step));
-        }
+        words.chunks_exact_mut(stride).for_each(|row| fill_along_row(row, doublings));
         // Rows alone would turn a field of dots into thousands of bars.
         (1..=doublings + 1).for_each(|gap| fill_between_rows(words, stride, gap));
     }
     true
+}
+
+/// Fills the gaps of under 2^`doublings` pixels, also where they span two words.
+#[inline(always)]
+fn fill_along_row(row: &mut [u64], doublings: usize) {
+    let mut before = 0;
+    for index in 0..row.len() {
+        // A word, with half of each neighbour: no gap that is filled is longer.
+        let (own, after) = (row[index], row.get(index + 1).copied().unwrap_or(0));
+        let wide = u128::from(before >> 32) | u128::from(own) << 32 | u128::from(after) << 96;
+        let grown = (0..doublings).fold(wide, |bits, step| bits | bits << (1 << step));
+        let closed = (0..doublings).fold(grown, |bits, step| bits & bits >> (1 << step));
+        (row[index], before) = (own | (closed >> 32) as u64, own);
+    }
 }
 
 #[inline(always)]

@@ -78,6 +78,11 @@ impl Pieces {
         })
     }
 
+    /// Whether gaps in a dense texture were filled.
+    pub fn is_coarsened(&self) -> bool {
+        self.stripes.iter().any(|stripe| stripe.is_coarsened)
+    }
+
     pub fn clear(&mut self) {
         self.stripes.clear();
         self.stitch();

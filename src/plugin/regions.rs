@@ -1,5 +1,7 @@
 //! A region-of-interest meta for each hull, with its polygon in the params.
 
+use std::sync::LazyLock;
+
 use gst_video::VideoRegionOfInterestMeta as Region;
 
 use super::meta;
@@ -8,6 +10,8 @@ use crate::record::Object;
 
 /// The regions' type, and the name of their params.
 pub const HULL: &str = "hull";
+static TEMPLATE: LazyLock<gst::Structure> = LazyLock::new(|| gst::Structure::new_empty(HULL));
+const CONFIDENCE: &gst::glib::GStr = gst::glib::gstr!("confidence");
 const POLYGON: &gst::glib::GStr = gst::glib::gstr!("polygon");
 
 /// Adds a region for each object that has none on the buffer yet, and returns those objects.
@@ -24,9 +28,9 @@ pub fn attach<'a>(
         objects.iter().filter(|object| !earlier.contains(&identity(object))).collect();
     for object in &new {
         let (id, rect) = identity(object);
-        let mut params = gst::Structure::new_empty(HULL);
+        let mut params = TEMPLATE.clone();
         params.set_with_static(POLYGON, gst::Array::new(object.polygon.vertices().as_flattened()));
-        params.set("confidence", object.confidence);
+        params.set_with_static(CONFIDENCE, object.confidence);
         if let Some(class) = object.class {
             params.set("class", class);
             params.set("class-name", &*names.name(class));

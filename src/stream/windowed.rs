@@ -149,9 +149,8 @@ fn may_part(evidence: &Evidence, settings: &Settings) -> bool {
 
 /// How many of a frame's objects get the model.
 fn modelled(evidence: &Evidence, objects: usize, settings: &Settings) -> usize {
-    let is_texture = evidence.pieces.stripes.iter().any(|stripe| stripe.is_coarsened);
     match settings.model {
-        Model::Outlier if is_texture => LEAST_MODELLED,
+        Model::Outlier if evidence.pieces.is_coarsened() => LEAST_MODELLED,
         Model::Outlier => (2 * MOST_MODELLED).saturating_sub(objects).max(LEAST_MODELLED),
         Model::Exact => 0,
     }

@@ -32,8 +32,9 @@ pub fn assign<State>(
         for (number, track) in tracks.iter().enumerate().filter(|&(number, _)| !taken[number]) {
             let area = track.expected().union(track.shape).bounds();
             // A track that another object covers has not darted off.
-            let may_dart =
-                track.missed == 1 && index.near(area).all(|seen| assigned[seen].is_none());
+            let may_dart = reach > NEAR
+                && track.missed == 1
+                && index.near(area).all(|seen| assigned[seen].is_none());
             // A sideways move of one size is a difference of 0.6, and two boxes meet at that.
             let near =
                 index.near(area.grown(((reach / 0.6 - 1.0) * track.shape.size()) as i32 + 2));

@@ -11,7 +11,7 @@ const MERGED_SHARE: f32 = 0.25;
 /// Bounds the work in a crowd.
 const MOST_GUESTS: usize = 7;
 /// An object is known to be separate once it has been alone in this many frames.
-const FRAMES_ALONE: u32 = 3;
+pub const FRAMES_ALONE: u32 = 3;
 /// With less than this share of the heaviest one's mass, it may be a fragment of that.
 const LEAST_SHARE: f32 = 0.33;
 /// One object explains a sighting by itself if their shapes are this alike.
@@ -29,7 +29,7 @@ pub struct Claim {
     pub host: usize,
     /// If others have merged into it: all of them, the host first.
     members: Vec<Member>,
-    /// Whether no other sighting is near.
+    /// Whether no other sighting is near, while that still matters.
     is_alone: bool,
     /// Whether one of the members would explain it.
     is_eclipse: bool,

@@ -14,6 +14,7 @@ mod track;
 use self::clock::Clock;
 pub use self::forecast::{Forecast, Forecasts};
 pub use self::merging::Claim;
+use self::merging::FRAMES_ALONE;
 pub use self::track::Track;
 use crate::geometry::{Polygon, Rect, RectIndex};
 use crate::mask::Piece;
@@ -99,8 +100,9 @@ impl<State> Tracker<State> {
         for (number, (seen, guests)) in sightings.iter().zip(guests).enumerate() {
             let host = hosts[number].unwrap_or_else(|| self.start(seen, settings));
             let around = seen.shape.bounds().grown((ROOM * seen.shape.size()) as i32);
-            let is_alone =
-                objects.is_matched() && self.index.near(around).all(|other| other == number);
+            let is_in_doubt =
+                objects.is_matched() && self.tracks[host].company.alone < FRAMES_ALONE;
+            let is_alone = is_in_doubt && self.index.near(around).all(|other| other == number);
             claims.push(Claim::new(&self.tracks, seen, host, guests, is_alone));
         }
         claims
