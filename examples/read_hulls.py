@@ -14,7 +14,7 @@ from gi.repository import GLib, Gst, GstVideo  # noqa: E402
 
 
 def hull_region(buffer: Gst.Buffer, track: int) -> GstVideo.VideoRegionOfInterestMeta:
-    """A detector's region may have the same id, so those are taken off `buffer` until ours is next."""
+    """A detector's region may have the same id, so those are taken off `buffer` first."""
     while True:
         region = GstVideo.buffer_get_video_region_of_interest_meta_id(buffer, track)
         if GLib.quark_to_string(region.roi_type) == "hull":

@@ -5,6 +5,7 @@ src/evidence/cells.rs does the same.
 
 import numpy as np
 from numpy.typing import NDArray
+
 from simulator.chance import Bytes, Mask, Size
 
 # A word for each cell, with a byte for each of its rows of samples.

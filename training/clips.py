@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import cells
 import cv2
 import numpy as np
+
+import cells
 from simulator.chance import Bytes, Chance, Mask
 from simulator.footage import subtracted
 from simulator.segmenter import segmented

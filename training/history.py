@@ -4,6 +4,7 @@ src/evidence/history.rs does the same.
 """
 
 import numpy as np
+
 from cells import FULL_COUNTS
 from simulator.chance import Bytes, Floats
 

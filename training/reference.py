@@ -6,9 +6,10 @@ The file has the masks, one bit a pixel, and then a 32-bit float for each quarte
 import argparse
 from pathlib import Path
 
-import cells
 import numpy as np
 import torch
+
+import cells
 from history import History
 from network import Network, beliefs
 from simulator.chance import Chance

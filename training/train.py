@@ -8,14 +8,15 @@ import argparse
 import sys
 from pathlib import Path
 
-import clips
 import numpy as np
 import torch
+from torch import Tensor
+from torch.nn import functional
+
+import clips
 from history import History
 from network import Network, beliefs
 from simulator.chance import Bytes, Chance
-from torch import Tensor
-from torch.nn import functional
 
 # With fewer streams, the network learns their scenes by heart and trusts its own past too much.
 STREAMS = 1200

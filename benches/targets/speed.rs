@@ -104,7 +104,7 @@ pub fn worst() -> Result<()> {
 
     let mut clip = Clip::instances();
     clip.frames.truncate(2 * RUN);
-    clip.frames[RUN..].iter_mut().for_each(|frame| random.fill(&mut **frame));
+    clip.frames[RUN..].iter_mut().for_each(|frame| random.fill(frame.as_mut()));
     let times = frame_times(&clip, 5)?;
     let times = [quantile(times[RUN..].to_vec(), 1.0), quantile(times[1..RUN].to_vec(), 0.5)];
     ratio("over twenty instances: random labels", times, AtMost(20.0));

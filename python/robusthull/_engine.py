@@ -97,7 +97,7 @@ class Engine:
         return hulls
 
     def level_set(self) -> NDArray[np.float32]:
-        """The last frame's φ: about the distance in pixels from the model's outline, negative inside.
+        """The last frame's φ: about the pixels to the model's outline, and negative inside it.
 
         The default solver has it only around each object, and it is infinite elsewhere.
         """

@@ -21,7 +21,7 @@ LONGEST_LOOK_AHEAD = 1000
 
 
 def hulls(mask: ArrayLike, **settings: Unpack[Settings]) -> Hulls:
-    """The hulls of one mask, or of one stack of masks. solver="full" is the paper's own algorithm."""
+    """The hulls of one mask, or of one stack of masks. solver="full" is the paper's algorithm."""
     found = Stream(settings, look_ahead=0).process(mask, None)
     assert found is not None, "without look-ahead, no frame is held"
     return found

@@ -9,7 +9,9 @@ mod tags;
 #[cfg(test)]
 mod tests;
 
-pub use canvas::{Canvas, Component, Encoding};
+pub use canvas::Canvas;
+#[cfg(any(test, feature = "plugin"))]
+pub use canvas::{Component, Encoding};
 pub use level_set::draw_level_set;
 pub use outliers::draw_outliers;
 pub use painter::{Painter, Style, track_colour};

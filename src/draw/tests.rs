@@ -47,7 +47,7 @@ fn picture([width, height]: [usize; 2], draw: impl FnOnce(&mut Canvas)) -> Array
 }
 
 fn painted(size: [usize; 2], hulls: &FrameHulls, style: &Style) -> Array2<Colour> {
-    picture(size, |canvas| Painter::default().draw(canvas, hulls, &style))
+    picture(size, |canvas| Painter::default().draw(canvas, hulls, style))
 }
 
 proptest! {

@@ -100,7 +100,7 @@ impl LookAhead {
         let Held { hulls, .. } = self.window.pop_front()?;
         self.settled -= 1;
         let ahead: Vec<_> = self.window.iter().take(self.settled).map(|held| &held.hulls).collect();
-        let mut hulls = self.steadier.steady(hulls, &ahead, self.engine.is_noisy());
+        let mut hulls = self.steadier.steady(hulls, &ahead);
         hulls.objects.sort_unstable_by_key(|object| object.id);
         Some(hulls)
     }

@@ -16,9 +16,9 @@ const REACH: usize = 4;
 const BEND_GAIN: f32 = 0.05;
 /// Frames count while the bend across them is under this many times the least.
 const WOBBLE_RATIO: f32 = 1.4;
-/// In a mask without noise, these bends in pixels are wobble. Less is rounding to whole pixels, and
-/// more is the camera's or the object's own motion.
-const CLEAN_WOBBLE: RangeInclusive<f32> = 0.4..=2.0;
+/// These bends in pixels are wobble. Less is rounding to whole pixels, and more is the camera's or
+/// the object's own motion.
+const WOBBLE: RangeInclusive<f32> = 0.4..=2.0;
 /// A steadied hull that has changed by fewer pixels than this has only been rounded differently.
 const ROUNDING: f64 = 0.95;
 
@@ -53,12 +53,7 @@ impl Steadier {
     }
 
     /// Steadies a frame that is being released, given the settled ones `ahead`.
-    pub fn steady(
-        &mut self,
-        hulls: FrameHulls,
-        ahead: &[&FrameHulls],
-        is_noisy: bool,
-    ) -> FrameHulls {
+    pub fn steady(&mut self, hulls: FrameHulls, ahead: &[&FrameHulls]) -> FrameHulls {
         let mut steadied = hulls.clone();
         let frame = Rect::new(0, 0, hulls.width as i32, hulls.height as i32);
         // The frame's edge holds one side of a shape still while the other moves.
@@ -66,7 +61,7 @@ impl Steadier {
             pair.iter().all(|object| object.polygon.bounds().grown(1).union(frame) == frame)
         };
         for object in &mut steadied.objects {
-            let reach = self.reach(object.id, is_noisy);
+            let reach = self.reach(object.id);
             let pair = |(before, after)| Some([find(before, object.id)?, find(after, object.id)?]);
             let around = self.past.iter().zip(ahead.iter().copied());
             let pairs: Vec<_> = around.take(reach).map_while(pair).take_while(is_in_view).collect();
@@ -82,9 +77,8 @@ impl Steadier {
     }
 
     /// The frames on each side over which an object's outline only wobbles.
-    fn reach(&self, id: u64, is_noisy: bool) -> usize {
-        let bends =
-            self.bends.get(&id).filter(|bends| is_noisy || CLEAN_WOBBLE.contains(&bends[0]));
+    fn reach(&self, id: u64) -> usize {
+        let bends = self.bends.get(&id).filter(|bends| WOBBLE.contains(&bends[0]));
         let Some([least, further @ ..]) = bends else { return 0 };
         match further.iter().take_while(|&&bend| bend < WOBBLE_RATIO * least).count() {
             0 => 0,

@@ -14,7 +14,10 @@ def boxes(mask, **settings):
     return [hull.bbox for hull in robusthull.hulls(mask, **settings).objects]
 
 
-@pytest.mark.parametrize("kind", "? u1 i1 u2 >u2 i2 u4 i4 >i4 u8 i8 f2 f4 >f4 f8".split())
+@pytest.mark.parametrize(
+    "kind",
+    ["?", "u1", "i1", "u2", ">u2", "i2", "u4", "i4", ">i4", "u8", "i8", "f2", "f4", ">f4", "f8"],
+)
 def test_every_type_and_stride(block, kind):
     mask = block().astype(kind)
     padded = np.pad(mask, 7, constant_values=1)[7:-7, 7:-7]

@@ -154,6 +154,6 @@ def running_mean(chance: Chance) -> Subtractor:
         grey = cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY).astype(np.float32)
         mean = mean + max(rate, 1 / seen if seen < SETTLING else 0) * (grey - mean)
         changed = (np.abs(grey - mean) > threshold).view(np.uint8)
-        return cv2.medianBlur(changed, window).astype(np.bool_)
+        return np.asarray(cv2.medianBlur(changed, window), np.bool_)
 
     return subtract

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from .chance import Bytes, Chance, Floats, Size
 from .figures import KINDS, Figure, person, vehicle
@@ -97,7 +98,7 @@ class Traffic:
         heading = self.road + np.pi * chance.happens(0.3) + chance.between(-0.1, 0.1)
         wander = chance.scale(0.005, 0.15) if figure.pace < 0.2 else 0.002
         speed = figure.pace * self.hurry * chance.scale(0.5, 1.3)
-        feet = chance.place(self.size) + np.array([0, height / 2], np.float32)
+        feet: NDArray[np.floating] = chance.place(self.size) + np.array([0, height / 2], np.float32)
         if self.lanes and from_outside:
             lane = chance.count(0, len(self.lanes) - 1)
             feet = (

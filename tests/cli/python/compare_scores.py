@@ -16,7 +16,7 @@ FRAMES, OBJECTS = 40, 6
 
 
 def triangle(place):
-    return (np.round(place).astype(int) + [[0, 0], [30, 5], [10, 40]]).tolist()
+    return np.add(np.round(place).astype(int), [[0, 0], [30, 5], [10, 40]]).tolist()
 
 
 def save(name, frames):

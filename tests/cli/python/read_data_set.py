@@ -1,4 +1,4 @@
-"""Loads a split YOLO and COCO set, and checks that each label covers the bright part of its image."""
+"""Loads a split YOLO and COCO set, and checks that each label covers what is bright."""
 
 from pathlib import Path
 
