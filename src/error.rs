@@ -55,7 +55,7 @@ pub enum Warning {
          to exact; if the masks are unrelated pictures, annotate them with --stills"
     )]
     FleetingShapes,
-    /// With `objects=labels`, a value has a second large shape, which no hull takes in.
+    /// With `objects=labels` or `instances`, a value has a second large shape that is in no hull.
     #[error(
         "the value {value} has a large separate shape, which is left out: if each shape is an \
          object, set `objects` to classes"

@@ -180,7 +180,7 @@ impl Engine {
 
         let overflow = has_overflowed.then_some(Warning::TooManyObjects);
         let fleeting = evidence.drops_clean_shapes().then_some(Warning::FleetingShapes);
-        let split = self.windowed.split_value().filter(|_| settings.objects == Objects::Labels);
+        let split = self.windowed.split_value().filter(|_| settings.objects != Objects::One);
         [misread, overflow, fleeting, split.map(|value| Warning::SeparateShape { value })]
             .into_iter()
             .flatten()

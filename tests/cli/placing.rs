@@ -41,9 +41,9 @@ fn a_preview_keeps_the_rotation_the_pixel_aspect_and_the_timing() {
     scratch.frames("clip", (0..6).map(|t| rotate270(&blocks(&[(moving_block(t), 255)]))));
     let uneven =
         "setsar=1/2,settb=1/1000,setpts=N*N*20+N*20 -fps_mode passthrough -enc_time_base 1/1000";
-    scratch
-        .shell(&format!("ffmpeg -i clip/%d.png -vf {uneven} -pix_fmt yuv420p -bf 0 -qp 1 a.mp4"))
-        .succeeds();
+    // FFmpeg 7 gives the last frame no duration, so an edit list would end before it.
+    let coding = "-pix_fmt yuv420p -bf 0 -qp 1 -use_editlist 0";
+    scratch.shell(&format!("ffmpeg -i clip/%d.png -vf {uneven} {coding} a.mp4")).succeeds();
     turn_clockwise(&scratch, "a.mp4");
     let run = scratch.annotate("a.mp4 --jsonl - --preview b.mp4").cleanly();
     run.shows_the_block(0, 6, 1, "turned");

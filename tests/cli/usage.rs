@@ -30,12 +30,9 @@ fn the_manual_names_every_flag() {
     let read = |page| std::fs::read_to_string(format!("{PROJECT}/docs/{page}.md")).unwrap();
     let manual = read("cli");
     let (own_flags, _) = help.split_once("\nHulls:\n").unwrap();
-    for flag in own_flags.split([' ', ',', '\n']).filter(|word| word.starts_with("--")) {
+    for flag in own_flags.split([' ', ',', '\n', '[', ']']).filter(|word| word.starts_with("--")) {
         let is_setting = settings::all().iter().any(|setting| flag[2..] == setting.name());
-        assert!(
-            is_setting || manual.contains(flag.trim_end_matches(']')),
-            "docs/cli.md lacks {flag}"
-        );
+        assert!(is_setting || manual.contains(flag), "docs/cli.md lacks {flag}");
     }
 }
 
