@@ -33,6 +33,13 @@ const TICK: f64 = 0.1;
 /// Frames without times are taken to be this many seconds apart.
 const USUAL_INTERVAL: f64 = 0.04;
 
+/// A hull under which the background should not be learned, if its outline is an object's.
+pub struct Shield<'a> {
+    pub hull: &'a Polygon,
+    /// Whether it has left the place where it appeared.
+    pub has_travelled: bool,
+}
+
 /// One camera's background.
 pub struct Background {
     level: Level,
@@ -121,16 +128,16 @@ impl Background {
         Ok(())
     }
 
-    /// Learns the last frame, given its `hulls`. What has rested for `absorb_after` seconds becomes
+    /// Learns the last frame, given its hulls. What has rested for `absorb_after` seconds becomes
     /// background.
     pub fn learn<'a>(
         &mut self,
-        hulls: impl Iterator<Item = &'a Polygon>,
+        shields: impl Iterator<Item = Shield<'a>>,
         absorb_after: f64,
         pool: &mut Pool,
     ) -> Result<(), Error> {
         self.lessons.fill(Lesson::Usual);
-        hulls.for_each(|hull| self.mark(hull));
+        shields.for_each(|shield| self.mark(shield));
         let ticks = (self.untimed / TICK) as u16;
         self.untimed -= f64::from(ticks) * TICK;
         let (level, slot, patience) =
@@ -189,17 +196,19 @@ impl Background {
     }
 
     /// Sets the lessons under a hull and its rim.
-    fn mark(&mut self, hull: &Polygon) {
+    fn mark(&mut self, Shield { hull, has_travelled }: Shield) {
         let (factor, [dx, dy], rim) =
             (self.factor as i32, self.alignment.shift.map(|shift| shift as i32), RIM as i32);
         let corners = hull.vertices().iter().flat_map(|&[x, y]| {
             let [x, y] = [(x + factor / 2) / factor - dx, (y + factor / 2) / factor - dy];
             [[x - rim, y - rim], [x + rim, y - rim], [x - rim, y + rim], [x + rim, y + rim]]
         });
-        let Some(shield) = Polygon::around(corners) else { return };
+        let Some(with_rim) = Polygon::around(corners) else { return };
         self.spans.clear();
-        self.spans.extend(shield.spans(self.seen.width as u32, self.seen.height as u32));
-        let lesson = outline::lesson_for(&self.spans, &self.mask, &self.seen, &self.usual);
+        self.spans.extend(with_rim.spans(self.seen.width as u32, self.seen.height as u32));
+        let pictures = [&self.seen, &self.usual];
+        let lesson =
+            outline::lesson_for(&self.spans, has_travelled, &self.mask, pictures, &self.rows);
         for span in &self.spans {
             let lessons = &mut self.lessons[span.y as usize * self.seen.stride()..][span.columns()];
             // Where hulls overlap, an object comes first.

@@ -24,6 +24,11 @@ impl Row {
         self.surprises = 0;
     }
 
+    /// How far pixel `x` usually is from its background, in levels.
+    pub fn spread(&self, x: usize) -> f32 {
+        self.blocks[x / LANES].spread(x % LANES)
+    }
+
     /// Writes row `y` of the mask. `lessons` are the last frame's.
     #[inline(always)]
     pub fn classify<S: Simd>(

@@ -66,6 +66,11 @@ impl Block {
         Self { samples: [colours; RECENT + OLD], spread: [3 << 8; LANES], distance: [0; LANES] }
     }
 
+    /// A pixel's usual distance to its second nearest sample, in levels.
+    pub fn spread(&self, x: usize) -> f32 {
+        f32::from(self.spread[x]) / 256.0
+    }
+
     /// The mask's values for `seen`. `usual` is the background's usual look, and `edges` how much
     /// its luma changes within a pixel.
     #[inline(always)]

@@ -73,7 +73,7 @@ proptest! {
             let (mut background, mut pool) = (Background::new(levels()[index], [width, height]), Pool::new(index + 1).unwrap());
             let mask = |pixels: &Vec<u8>| {
                 background.subtract(&Frame::new(pixels, PixelFormat::Gray8, width, height, 80).unwrap(), &mut pool).unwrap();
-                background.learn([&hull].into_iter(), 0.2, &mut pool).unwrap();
+                background.learn([Shield { hull: &hull, has_travelled: true }].into_iter(), 0.2, &mut pool).unwrap();
                 (0..height as usize).map(|y| background.mask().row(y).to_vec()).collect::<Vec<_>>()
             };
             frames.iter().map(mask).collect::<Vec<_>>()

@@ -9,7 +9,7 @@ use super::misreading::Misreading;
 use super::whole::WholeFrames;
 use super::windowed::{Solved, Tracks, WindowedSolver};
 use super::{reading, render};
-use crate::background::Background;
+use crate::background::{Background, Shield};
 use crate::error::{Error, Warning};
 use crate::evidence::Evidence;
 use crate::mask::{BitMask, Frame, Reading, check_size};
@@ -162,18 +162,12 @@ impl Engine {
             Solver::Full => self.whole.solve(evidence, labels, tracker, settings)?,
         };
         if let Some(background) = background {
-            let fluttering: Vec<u64> = tracker
-                .tracks
-                .iter()
-                .filter(|track| track.flutters())
-                .map(|track| track.id)
-                .collect();
-            let shielded = objects.iter().filter(|object| !fluttering.contains(&object.id));
-            background.learn(
-                shielded.map(|object| &object.polygon),
-                settings.absorb_after,
-                pool,
-            )?;
+            let shields = objects.iter().filter_map(|object| {
+                let track = tracker.tracks.iter().find(|track| track.id == object.id)?;
+                let shield = Shield { hull: &object.polygon, has_travelled: track.has_travelled() };
+                (!track.flutters()).then_some(shield)
+            });
+            background.learn(shields, settings.absorb_after, pool)?;
         }
         objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
         objects.sort_unstable_by_key(|object| object.id);

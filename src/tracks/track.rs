@@ -39,7 +39,7 @@ pub struct Track<State> {
     hull: Octagon,
     whole_mass: f32,
     motion: Motion,
-    /// Its first shape, until it has been a whole size away from that.
+    /// Its first shape, until it has been half its size away from that.
     home: Option<Octagon>,
 }
 
@@ -74,9 +74,14 @@ impl<State> Track<State> {
         }
     }
 
+    /// Whether it has ever left the place where it appeared.
+    pub fn has_travelled(&self) -> bool {
+        self.home.is_none()
+    }
+
     /// Whether it neither goes anywhere nor keeps still, like a branch in the wind.
     pub fn flutters(&self) -> bool {
-        self.sightings > GRACE && self.home.is_some() && self.steadiness < CALM
+        self.sightings > GRACE && !self.has_travelled() && self.steadiness < CALM
     }
 
     /// How far its hull has moved, if it is now in `bounds`.
@@ -113,7 +118,7 @@ impl<State> Track<State> {
             self.steadiness += STEADINESS_GAIN * (success - self.steadiness);
             self.motion.measure(self.shape.bounds(), seen.shape.bounds(), self.sightings == 1);
         }
-        self.home = self.home.filter(|home| home.distance(seen.shape) < seen.shape.size());
+        self.home = self.home.filter(|home| 2.0 * home.distance(seen.shape) < seen.shape.size());
         self.mass = seen.mass as f32;
         self.take(seen, seen.shape);
     }
