@@ -78,7 +78,8 @@ pub fn frame_times(clip: &Clip, runs: usize) -> Result<Vec<f64>> {
     Ok(least)
 }
 
-/// The mean IoU of the element's hulls, where each one too few or too many counts as 0.
+/// The mean IoU of the element's hulls, where each one too few or too many counts as 0. Frames
+/// in which an object is entering or leaving do not count.
 pub fn score(clip: &Clip) -> Result<f64> {
     let (file, element) = (tempfile::NamedTempFile::new()?, make(1)?);
     element.set_property("location", file.path().to_str().context("the path is not UTF-8")?);
@@ -87,6 +88,10 @@ pub fn score(clip: &Clip) -> Result<f64> {
     let (mut lines, mut total, mut count) = (text.lines(), 0.0, 0);
     for truth in &clip.truth {
         let found: FrameHulls = serde_json::from_str(lines.next().context("a line is missing")?)?;
+        let is_cut = |&[x, _, width, _]: &[i32; 4]| x == 0 || x + width == truth.width as i32;
+        if truth.objects.iter().any(|object| is_cut(&object.bbox)) {
+            continue;
+        }
         for wanted in &truth.objects {
             let overlaps = found.objects.iter().map(|object| object.polygon.iou(&wanted.polygon));
             total += overlaps.fold(0.0, f64::max);

@@ -27,7 +27,7 @@ pub fn opencv() -> Result<()> {
         let times =
             interleaved(|which| if which == 0 { element.mean_time() } else { peer.mean_time() })?;
         ratio(&format!("over OpenCV: {name}"), times, AtMost(limit));
-        let least = if clip.content == Content::Pictures { 85.0 } else { 95.0 };
+        let least = if clip.content == Content::Pictures { 90.0 } else { 95.0 };
         row("  IoU of those hulls, %", 100.0 * score(&clip)?, AtLeast(least), "");
     }
     Ok(())

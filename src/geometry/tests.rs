@@ -86,8 +86,9 @@ proptest! {
         let mut index = RectIndex::default();
         index.reset(Rect::new(0, 0, 640, 480));
         rects.iter().enumerate().for_each(|(number, &rect)| index.insert(number, rect));
+        prop_assert!(index.remove(0) && !index.remove(0));
         for &rect in &rects {
-            let expected = (0..rects.len()).filter(|&number| rects[number].overlaps(rect));
+            let expected = (1..rects.len()).filter(|&number| rects[number].overlaps(rect));
             prop_assert!(index.near(rect).eq(expected));
         }
     }

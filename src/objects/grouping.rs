@@ -13,15 +13,14 @@ use crate::tracks::Forecasts;
 pub struct Grouping {
     /// The pieces that are looked at, heaviest first.
     order: Vec<usize>,
-    /// Their bounds, by their place in `order`.
-    index: RectIndex,
-    is_taken: Vec<bool>,
+    /// The bounds of those that are in no group yet, by their place in `order`.
+    free: RectIndex,
     near: Vec<usize>,
 }
 
 impl Grouping {
     /// Looks at the `most` heaviest pieces that have `least_mass`.
-    pub fn choose(&mut self, pieces: &Pieces, frame: Rect, least_mass: f32, most: usize) {
+    pub fn choose(&mut self, pieces: &Pieces, least_mass: f32, most: usize) {
         let pieces = pieces.all();
         self.order.clear();
         self.order
@@ -32,24 +31,23 @@ impl Grouping {
             self.order.truncate(most);
         }
         self.order.sort_unstable_by_key(key);
-        self.index.reset(frame);
-        for (place, &index) in self.order.iter().enumerate() {
-            self.index.insert(place, pieces[index].shape.bounds());
-        }
     }
 
     /// Puts each chosen piece in a group.
     pub fn run(
         &mut self,
         pieces: &Pieces,
+        frame: Rect,
         criterion: &Criterion,
         forecasts: &Forecasts,
     ) -> Vec<Group> {
-        self.is_taken.clear();
-        self.is_taken.resize(self.order.len(), false);
+        self.free.reset(frame);
+        for (place, &index) in self.order.iter().enumerate() {
+            self.free.insert(place, pieces.all()[index].shape.bounds());
+        }
         let mut groups = Vec::new();
         for seed in 0..self.order.len() {
-            if !std::mem::replace(&mut self.is_taken[seed], true) {
+            if self.free.remove(seed) {
                 groups.push(self.grow(self.order[seed], pieces, criterion, forecasts));
             }
         }
@@ -74,13 +72,13 @@ impl Grouping {
                 .bounds()
                 .grown(criterion.longest_reach(&host(&group)) as i32 + 1);
             self.near.clear();
-            self.near.extend(self.index.near(area).filter(|&place| !self.is_taken[place]));
+            self.near.extend(self.free.near(area));
             for &place in &self.near {
                 let (index, piece) = (self.order[place], &pieces.all()[self.order[place]]);
                 if piece.label == group.seen.label
                     && is_within(pieces, [member, index], criterion.reach(&host(&group), piece))
                 {
-                    self.is_taken[place] = true;
+                    self.free.remove(place);
                     group.members.push(index);
                     group.seen.shape = group.seen.shape.union(piece.shape);
                     group.seen.mass += piece.mass;

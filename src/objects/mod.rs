@@ -68,7 +68,7 @@ impl Former {
             whole_labels(evidence)
         } else {
             let speck_mass = evidence.speck_mass.min(price(evidence, settings));
-            self.grouping.choose(&evidence.pieces, evidence.mask.bounds(), speck_mass, MOST_PIECES);
+            self.grouping.choose(&evidence.pieces, speck_mass, MOST_PIECES);
             if is_single && self.strays.is_unmeasured() {
                 // The first frame's own strays must tell how far to trust it.
                 self.select(evidence, forecasts, settings, f32::INFINITY);
@@ -95,7 +95,8 @@ impl Former {
         let pays = |worth: f32, group: &Group| {
             worth >= price && group.seen.shape.bounds().area() >= least_area
         };
-        let mut groups = self.grouping.run(&evidence.pieces, &criterion, forecasts);
+        let mut groups =
+            self.grouping.run(&evidence.pieces, evidence.mask.bounds(), &criterion, forecasts);
         if !settings.objects.is_single() {
             groups.retain(|group| pays(worth(group), group));
             return groups;
