@@ -106,14 +106,13 @@ impl<'a> Criterion<'a> {
             (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
         let foreseen =
             host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
-        let hidden = missing(host.forecast, host.object.mass + piece.mass)
-            * foreseen.max(self.prior.unforeseen);
+        let hidden = self.hidden(host, piece.mass) * foreseen.max(self.prior.unforeseen);
         self.gap(host, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
     }
 
     /// No piece has a greater [`reach`](Self::reach).
     pub fn longest_reach(&self, host: &Host) -> f32 {
-        self.gap(host, self.doubt.recip(), missing(host.forecast, host.object.mass), 1.0)
+        self.gap(host, self.doubt.recip(), self.hidden(host, 0), 1.0)
     }
 
     fn gap(&self, host: &Host, trust: f32, hidden: f32, weight: f32) -> f32 {
@@ -121,6 +120,14 @@ impl<'a> Criterion<'a> {
         let trusted = trust * (TRUSTED_GAP * self.anchor(host).shape.size()).powi(2);
         self.max_gap
             .unwrap_or((weight * (free + trusted + self.prior.hidden_weight * hidden)).sqrt())
+    }
+
+    /// The object's mass that something hides, if a piece of mass `joining` is its too. Among other
+    /// objects every piece in sight counts, as objects that merely part lose nothing.
+    fn hidden(&self, host: &Host, joining: u32) -> f32 {
+        let own = host.object.mass + joining;
+        let shown = if self.prior.strays > 0.0 { own.max(host.shown) } else { own };
+        host.forecast.map_or(0.0, |forecast| (forecast.whole_mass - shown as f32).max(0.0))
     }
 
     /// What a piece is measured against. Among other objects it is the nearest member alone, or
@@ -136,8 +143,6 @@ pub struct Host<'a> {
     /// The member from which the gap is measured.
     pub member: Piece,
     pub forecast: Option<&'a Forecast>,
-}
-
-fn missing(forecast: Option<&Forecast>, mass: u32) -> f32 {
-    forecast.map_or(0.0, |forecast| (forecast.whole_mass - mass as f32).max(0.0))
+    /// The mass of all pieces within the forecast.
+    pub shown: u32,
 }

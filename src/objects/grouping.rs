@@ -15,6 +15,10 @@ pub struct Grouping {
     order: Vec<usize>,
     /// The bounds of those that are in no group yet, by their place in `order`.
     free: RectIndex,
+    /// By place in `order`: the number of the forecast that it lies in.
+    owners: Vec<Option<usize>>,
+    /// By forecast: the mass that lies in it.
+    shown: Vec<u32>,
     near: Vec<usize>,
 }
 
@@ -42,13 +46,20 @@ impl Grouping {
         forecasts: &Forecasts,
     ) -> Vec<Group> {
         self.free.reset(frame);
+        self.owners.clear();
+        self.shown.clear();
+        self.shown.resize(forecasts.all().len(), 0);
         for (place, &index) in self.order.iter().enumerate() {
-            self.free.insert(place, pieces.all()[index].shape.bounds());
+            let piece = &pieces.all()[index];
+            self.free.insert(place, piece.shape.bounds());
+            let owner = forecasts.owner_number(piece.shape);
+            owner.into_iter().for_each(|owner| self.shown[owner] += piece.mass);
+            self.owners.push(owner);
         }
         let mut groups = Vec::new();
         for seed in 0..self.order.len() {
             if self.free.remove(seed) {
-                groups.push(self.grow(self.order[seed], pieces, criterion, forecasts));
+                groups.push(self.grow(seed, pieces, criterion, forecasts));
             }
         }
         groups
@@ -61,12 +72,18 @@ impl Grouping {
         criterion: &Criterion,
         forecasts: &Forecasts,
     ) -> Group {
+        let (owner, seed) = (self.owners[seed], self.order[seed]);
         let mut group = Group { members: vec![seed], seen: pieces.all()[seed], origin: None };
-        let forecast = forecasts.owner(group.seen.shape);
+        let forecast = owner.map(|owner| &forecasts.all()[owner]);
+        let shown = owner.map_or(0, |owner| self.shown[owner]);
         let (mut next, mut searched_size) = (0, group.seen.shape.size());
         while let Some(&member) = group.members.get(next) {
-            let host =
-                |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
+            let host = |group: &Group| Host {
+                object: group.seen,
+                member: pieces.all()[member],
+                forecast,
+                shown,
+            };
             let area = pieces.all()[member]
                 .shape
                 .bounds()

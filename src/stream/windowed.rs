@@ -66,6 +66,9 @@ impl WindowedSolver {
 
         let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
         let claims = tracker.assign(&sightings, settings);
+        if is_smooth(evidence) && !settings.objects.is_single() {
+            tracker.note_partings(&sightings, &claims);
+        }
         let (groups, places) = share_out(groups, &claims, &mut evidence.pieces);
         let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
@@ -138,11 +141,13 @@ fn share_out(
     all.into_iter().take(MAX_OBJECTS).unzip()
 }
 
-/// Whether a waist in a piece means that two objects touch. In a ragged mask, it does not.
+/// In a ragged mask, a waist or a split does not mean that there are two objects.
+fn is_smooth(evidence: &Evidence) -> bool {
+    matches!(evidence.source, Source::Mask | Source::Filtered) && !evidence.noise.is_porous
+}
+
 fn may_part(evidence: &Evidence, settings: &Settings) -> bool {
-    let is_smooth =
-        matches!(evidence.source, Source::Mask | Source::Filtered) && !evidence.noise.is_porous;
-    is_smooth
+    is_smooth(evidence)
         && (settings.objects, settings.model, settings.max_gap)
             == (Objects::Many, Model::Outlier, None)
 }

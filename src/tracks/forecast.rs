@@ -11,6 +11,8 @@ pub struct Forecast {
     pub whole_mass: f32,
     /// The value that it will have, if that is known.
     pub label: Option<u32>,
+    /// Its track's place.
+    pub(super) track: usize,
 }
 
 #[derive(Debug, Default)]
@@ -31,8 +33,19 @@ impl Forecasts {
 
     /// The forecast most like `shape`, among those that hold most of it.
     pub fn owner(&self, shape: Octagon) -> Option<&Forecast> {
-        let holders = self.near(shape).filter(|forecast| shape.share_within(forecast.shape) >= 0.5);
-        holders.max_by(|a, b| a.shape.likeness(shape).total_cmp(&b.shape.likeness(shape)))
+        self.owner_number(shape).map(|number| &self.all[number])
+    }
+
+    /// Where the [`owner`](Self::owner) is among [`all`](Self::all).
+    pub fn owner_number(&self, shape: Octagon) -> Option<usize> {
+        let expected = |number: usize| self.all[number].shape;
+        let near = self.index.near(shape.bounds());
+        let holders = near.filter(|&number| shape.share_within(expected(number)) >= 0.5);
+        holders.max_by(|&a, &b| expected(a).likeness(shape).total_cmp(&expected(b).likeness(shape)))
+    }
+
+    pub fn all(&self) -> &[Forecast] {
+        &self.all
     }
 
     /// How well a sighting was foreseen, from 0 to 1.

@@ -66,9 +66,10 @@ impl<State> Tracker<State> {
         let intervals = self.clock.advance(pts);
         self.tracks.iter_mut().for_each(|track| track.advance(intervals));
         self.frame = frame;
-        let just_seen = self.tracks.iter().filter(|track| track.missed == 1);
+        let just_seen = self.tracks.iter().enumerate().filter(|(_, track)| track.missed == 1);
         let keeps_labels = settings.objects != Objects::Instances;
-        self.forecasts.replace(frame, just_seen.map(|track| track.forecast(keeps_labels)));
+        self.forecasts
+            .replace(frame, just_seen.map(|(place, track)| track.forecast(place, keeps_labels)));
     }
 
     /// Matches each sighting with the tracks that it shows. One that shows none starts a track.
@@ -106,6 +107,16 @@ impl<State> Tracker<State> {
             claims.push(Claim::new(&self.tracks, seen, host, guests, is_alone));
         }
         claims
+    }
+
+    /// Keeps each track from missing the `sightings` that have left it as objects of their own.
+    pub fn note_partings(&mut self, sightings: &[Piece], claims: &[Claim]) {
+        for (seen, claim) in sightings.iter().zip(claims) {
+            let owner = self.forecasts.owner(seen.shape).map(|forecast| forecast.track);
+            if let Some(owner) = owner.filter(|&owner| owner != claim.host) {
+                self.tracks[owner].give_up(seen.mass);
+            }
+        }
     }
 
     /// Takes in the frame's `claims`, and the hull that was `seen` of the track at each place.

@@ -106,9 +106,14 @@ impl<State> Track<State> {
         self.motion.carry(self.shape)
     }
 
-    pub(super) fn forecast(&self, keeps_label: bool) -> Forecast {
+    pub(super) fn forecast(&self, place: usize, keeps_label: bool) -> Forecast {
         let (shape, label) = (self.motion.carry(self.hull), keeps_label.then_some(self.label));
-        Forecast { shape, whole_mass: self.whole_mass, label }
+        Forecast { shape, whole_mass: self.whole_mass, label, track: place }
+    }
+
+    /// Stops missing a `mass` that has turned out to be another object's.
+    pub(super) fn give_up(&mut self, mass: u32) {
+        self.whole_mass -= mass as f32;
     }
 
     /// Takes on a hull that is all its own.

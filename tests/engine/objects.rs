@@ -52,6 +52,14 @@ fn cars_that_come_out_of_the_distance_together_part() {
 }
 
 #[test]
+fn a_queue_of_clean_shapes_parts_all_at_once() {
+    let cars = |t: i32| [0, 1, 2, 3, 4].map(|k| [5 + k * (30 + (t - 10).clamp(0, 10)), 90, 30, 24]);
+    let found = run("", (0..24).map(|t| cars(t).into_iter().fold(blank(), Canvas::block)));
+    assert_eq!(found[5].objects.len(), 1);
+    assert_boxes(&found[23], &cars(23), 0.99);
+}
+
+#[test]
 fn an_object_keeps_its_hull_and_id_through_a_flood() {
     let object = |t| [30 + 2 * t, 90, 44, 56];
     let frame =
