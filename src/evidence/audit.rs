@@ -1,15 +1,16 @@
 //! Notices noise that the speckle tests cannot remove: specks that come in clumps, or shapes that
 //! do not last. Until there is some, a mask is taken at its word.
 
+use super::fleeting::Fleeting;
 use super::{Evidence, LEAST_MASS, Source};
 use crate::mask::Piece;
-use crate::tracks::Forecasts;
+use crate::tracks::{Forecast, Forecasts};
 
 /// Doubt shrinks by one with each quiet frame, and grows by this with each noisy one.
 const DOUBT_STEP: u32 = 3;
 /// So the network hands back within this many quiet frames.
 const MOST_DOUBT: u32 = 240;
-/// With more doubt than this, the verdict is settled, and only one frame in so many is audited.
+/// With clumps and more doubt than this, the verdict is settled, and only one frame in so many is audited.
 const AUDIT_PERIOD: u32 = 12;
 /// A clean mask has fewer specks and new fragments than this.
 const FEWEST_SPECKS: f32 = 12.0;
@@ -28,7 +29,12 @@ pub struct Findings {
 
 impl Findings {
     /// Of `evidence` from which only speckle has been removed.
-    pub fn of(evidence: &Evidence, forecasts: &Forecasts, is_single: bool) -> Self {
+    pub fn of(
+        evidence: &Evidence,
+        forecasts: &Forecasts,
+        fleeting: &mut Fleeting,
+        is_single: bool,
+    ) -> Self {
         if matches!(evidence.source, Source::Scatter(_)) {
             return Self { is_scatter: true, ..Self::default() };
         }
@@ -39,8 +45,8 @@ impl Findings {
             ((2.0 * rate).min(0.0002) + rate / 100.0) * evidence.mask.bounds().area() as f32;
         let has_clumps =
             specks - explained > if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
-        let has_fleeting_shapes =
-            !is_single && (has_clumps || has_fleeting_shapes(evidence, forecasts));
+        let has_fleeting_shapes = !is_single
+            && (has_clumps || fleeting.note(evidence) || has_new_fragments(evidence, forecasts));
         Self {
             has_clumps,
             has_fleeting_shapes,
@@ -50,22 +56,15 @@ impl Findings {
     }
 }
 
-/// One new shape may be an object that arrives, and so may a few in a crowd.
-fn has_fleeting_shapes(evidence: &Evidence, forecasts: &Forecasts) -> bool {
-    let is_shape = |piece: &&Piece| piece.mass as f32 >= evidence.least_mass;
-    let (mut shapes, mut fleeting) = (0.0_f32, 0.0);
-    // A sample tells as much as thousands do.
-    for piece in evidence.pieces.all().iter().filter(is_shape).take(256) {
-        shapes += 1.0;
-        if evidence.is_new(piece) {
-            fleeting += match forecasts.owner(piece.shape) {
-                None => 1.0,
-                Some(owner) if 2.0 * piece.mass as f32 > owner.whole_mass => 0.0,
-                Some(_) => 2.0 / FEWEST_SPECKS,
-            };
-        }
-    }
-    fleeting >= (shapes / 16.0).max(2.0)
+/// Whether many new pieces lie within the hulls of much larger objects.
+fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
+    let is_fragment = |piece: &&Piece| {
+        let is_larger = |owner: &Forecast| owner.whole_mass >= 2.0 * piece.mass as f32;
+        evidence.is_new(piece) && forecasts.owner(piece.shape).is_some_and(is_larger)
+    };
+    let pieces = evidence.pieces.all().iter();
+    let shapes = pieces.filter(|piece| piece.mass as f32 >= evidence.least_mass);
+    shapes.take(256).filter(is_fragment).count() as f32 >= FEWEST_SPECKS
 }
 
 /// The verdict on a stream.
@@ -94,7 +93,9 @@ impl Audit {
 
     /// Whether this frame's findings are wanted.
     pub fn is_due(&self) -> bool {
-        self.doubt <= AUDIT_PERIOD || self.unaudited >= AUDIT_PERIOD
+        let is_settled =
+            self.doubt > AUDIT_PERIOD && (self.last.has_clumps || self.last.is_scatter);
+        !is_settled || self.unaudited >= AUDIT_PERIOD
     }
 
     pub fn note(&mut self, findings: Findings) {

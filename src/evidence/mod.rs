@@ -5,6 +5,7 @@
 
 mod audit;
 mod excluded;
+mod fleeting;
 mod kept;
 mod layers;
 mod learned;
@@ -14,6 +15,7 @@ use fearless_simd::{Level, dispatch};
 
 use self::audit::{Audit, Findings};
 use self::excluded::Excluded;
+use self::fleeting::Fleeting;
 use self::kept::Kept;
 pub use self::learned::Beliefs;
 use self::learned::{Grid, Learned};
@@ -75,6 +77,7 @@ pub struct Evidence {
     points: BitMask,
     spare: BitMask,
     audit: Audit,
+    fleeting: Fleeting,
     /// The network, and the last frame that it saw.
     learned: Option<(Learned, u64)>,
 }
@@ -149,7 +152,9 @@ impl Evidence {
                 Some(density) => self.join_scatter(density, pool)?,
                 None => self.remove_speckle(!is_single, None, pool)?,
             }
-            self.audit.note(Findings::of(self, forecasts, is_single));
+            let mut fleeting = std::mem::take(&mut self.fleeting);
+            self.audit.note(Findings::of(self, forecasts, &mut fleeting, is_single));
+            self.fleeting = fleeting;
         }
         if self.audit.is_noisy() { self.believe(settings.max_gap.is_some(), pool) } else { Ok(()) }
     }
@@ -171,8 +176,7 @@ impl Evidence {
 
     /// Whether the last frame had next to nothing where a piece is. In a first frame, none is known.
     pub fn is_new(&self, piece: &Piece) -> bool {
-        self.frames > 1
-            && 4 * self.last_mask.count_in_rect(piece.shape.bounds()) < u64::from(piece.mass)
+        self.frames > 1 && is_absent(piece, &self.last_mask)
     }
 
     /// Whether shapes are being left out of a mask that is otherwise clean.
@@ -249,4 +253,9 @@ impl Evidence {
             }
         })
     }
+}
+
+/// Whether another frame's `mask` has next to nothing where a piece is.
+fn is_absent(piece: &Piece, mask: &BitMask) -> bool {
+    4 * mask.count_in_rect(piece.shape.bounds()) < u64::from(piece.mass)
 }

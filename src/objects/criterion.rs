@@ -99,14 +99,16 @@ impl<'a> Criterion<'a> {
         members.iter().map(own).sum::<f32>() * (1.0 + self.prior.loyalty * likeness)
     }
 
-    /// The widest gap across which `piece` joins the object that `host` offers.
-    pub fn reach(&self, host: &Host, piece: &Piece) -> f32 {
+    /// The widest gap across which `piece` joins the object that `host` offers. If it
+    /// `is_anothers` by the forecasts, it is not what this object is missing.
+    pub fn reach(&self, host: &Host, piece: &Piece, is_anothers: bool) -> f32 {
         let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.least_mass);
         let rivalry =
             (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
         let foreseen =
             host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
         let hidden = self.hidden(host, piece.mass) * foreseen.max(self.prior.unforeseen);
+        let hidden = if is_anothers && self.prior.strays > 0.0 { 0.0 } else { hidden };
         self.gap(host, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
     }
 

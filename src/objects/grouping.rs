@@ -92,9 +92,9 @@ impl Grouping {
             self.near.extend(self.free.near(area));
             for &place in &self.near {
                 let (index, piece) = (self.order[place], &pieces.all()[self.order[place]]);
-                if piece.label == group.seen.label
-                    && is_within(pieces, [member, index], criterion.reach(&host(&group), piece))
-                {
+                let is_anothers = self.owners[place].is_some_and(|own| Some(own) != owner);
+                let reach = || criterion.reach(&host(&group), piece, is_anothers);
+                if piece.label == group.seen.label && is_within(pieces, [member, index], reach()) {
                     self.free.remove(place);
                     group.members.push(index);
                     group.seen.shape = group.seen.shape.union(piece.shape);

@@ -66,20 +66,24 @@ impl WindowedSolver {
 
         let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
         let claims = tracker.assign(&sightings, settings);
-        if is_smooth(evidence) && !settings.objects.is_single() {
+        let has_true_gaps = is_smooth(evidence) && !settings.objects.is_single();
+        if has_true_gaps {
             tracker.note_partings(&sightings, &claims);
         }
         let (groups, places) = share_out(groups, &claims, &mut evidence.pieces);
         let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 
-        let fits = jobs.into_iter().filter_map(|job| Some((places[job.group], job.fitted?)));
+        let fits = jobs.into_iter().filter_map(|job| Some((job.group, job.fitted?)));
         let fits: Vec<(usize, Fitted)> = fits.collect();
-        let seen: Vec<_> = fits.iter().map(|(place, fitted)| (*place, fitted.seen)).collect();
+        let seen: Vec<_> =
+            fits.iter().map(|(group, fitted)| (places[*group], fitted.seen)).collect();
         tracker.update(&claims, &seen);
 
         let (mut objects, mut iterations) = (Vec::new(), 0);
-        for (place, fitted) in fits {
+        for (group, fitted) in fits {
+            let place = places[group];
+            tracker.fade(place, &fitted.seen, has_true_gaps && groups[group].members.len() > 1);
             tracker.tracks[place].state = fitted.memory;
             iterations += u64::from(fitted.iterations);
             let (inliers, outliers) = fitted.counts;

@@ -21,6 +21,10 @@ use crate::mask::Piece;
 use crate::record::{MAX_OBJECTS, Object, rounded};
 use crate::settings::{Objects, Settings};
 
+/// The share of an object's missing mass that is given up in each frame.
+const FADING: f32 = 0.07;
+/// The same while something cuts it in pieces, which must last while it passes behind a post.
+const HIDDEN_FADING: f32 = 0.005;
 /// A merged object outlasts a lost one by this factor, as it is known to be there.
 pub const MERGED_PATIENCE: u32 = 4;
 /// An object is alone if no other is within this share of its size.
@@ -126,6 +130,12 @@ impl<State> Tracker<State> {
         for claim in claims {
             claim.settle(&mut self.tracks, &hulls);
         }
+    }
+
+    /// Lets the track at `place` forget some of the mass that it had before it was `seen`. That
+    /// takes longer if it `is_hidden` in part.
+    pub fn fade(&mut self, place: usize, seen: &Piece, is_hidden: bool) {
+        self.tracks[place].fade(seen, if is_hidden { HIDDEN_FADING } else { FADING });
     }
 
     /// The track at `place` as an object, whose evidence has this `clarity`.

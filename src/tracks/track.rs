@@ -5,8 +5,6 @@ use super::motion::Motion;
 use crate::geometry::{Octagon, Rect};
 use crate::mask::Piece;
 
-/// The share of an object's missing mass that is given up in each frame.
-const MASS_GAIN: f32 = 0.07;
 /// The share of the way that steadiness moves towards each forecast's success.
 const STEADINESS_GAIN: f32 = 0.25;
 /// The share of the way that motion and shape follow a sighting that is partly a guess.
@@ -116,6 +114,11 @@ impl<State> Track<State> {
         self.whole_mass -= mass as f32;
     }
 
+    /// Stops missing a `share` of the mass that it lacks, now that it has been `seen`.
+    pub(super) fn fade(&mut self, seen: &Piece, share: f32) {
+        self.whole_mass += share * (seen.mass as f32 - self.whole_mass);
+    }
+
     /// Takes on a hull that is all its own.
     pub(super) fn see(&mut self, seen: &Piece) {
         if self.sightings > 0 {
@@ -143,8 +146,7 @@ impl<State> Track<State> {
     }
 
     fn take(&mut self, seen: &Piece, own: Octagon) {
-        let mass = seen.mass as f32;
-        self.whole_mass = mass.max(self.whole_mass + MASS_GAIN * (mass - self.whole_mass));
+        self.whole_mass = self.whole_mass.max(seen.mass as f32);
         (self.shape, self.hull, self.label) = (own, seen.shape, seen.label);
         (self.missed, self.merged) = (0, 0);
         self.sightings = self.sightings.saturating_add(1);

@@ -34,7 +34,8 @@ fn shapes_of_unrelated_masks_are_found_or_warned_of() {
             let place =
                 |canvas: Canvas, k| canvas.disc(25 + 50 * k, random.random_range(20..220), 14);
             let canvas = (0..shapes).fold(blank(), place);
-            missed += shapes - engine.process(&canvas.frame()).unwrap().objects.len() as i32;
+            let found = engine.process(&canvas.frame()).unwrap().objects.len() as i32;
+            missed += (shapes - found).max(0);
         }
         assert!(missed == 0 || engine.take_warnings() == [Warning::FleetingShapes], "{shapes}");
         assert!(shapes > 1 || missed == 0);
@@ -74,15 +75,48 @@ fn an_object_keeps_its_hull_and_id_through_a_flood() {
 #[test]
 fn a_patch_that_flickers_is_no_object_and_one_that_passes_it_is() {
     let object = |t| [3 * t - 100, 150, 30, 50];
-    let frame = |t| {
+    let frame = |t, specks| {
         let leaves =
             blank().clumps(0.45, t).paint(0, |x, y| (x - 220).pow(2) + 2 * (y - 60).pow(2) > 2500);
-        leaves.clumps(0.005, 500 + t).block(object(t))
+        leaves.clumps(specks, 500 + t).block(object(t))
     };
-    let found = run("", (0..110).map(frame));
-    for t in [60, 85, 109] {
-        assert_boxes(&found[t as usize], &[object(t)], 0.8);
+    for specks in [0.005, 0.001] {
+        let found = run("", (0..110).map(|t| frame(t, specks)));
+        for t in [60, 85, 109] {
+            assert_boxes(&found[t as usize], &[object(t)], 0.8);
+        }
     }
+}
+
+#[test]
+fn a_swarm_that_jumps_about_is_no_noise() {
+    let mut random = random(1);
+    let frame = |_| {
+        (0..12).fold(blank(), |canvas, k| {
+            let [dx, dy] = [(); 2].map(|()| random.random_range(-12..12));
+            canvas.disc(40 + k % 4 * 80 + dx, 40 + k / 4 * 80 + dy, 5)
+        })
+    };
+    assert_eq!(counts(&run("", (0..20).map(frame))), [12; 20]);
+}
+
+#[test]
+fn objects_that_arrive_in_every_frame_are_no_noise() {
+    let born = |t: i32| (0..3 * t).map(|k| [5 + k % 10 * 32, 5 + k / 10 * 40, 8 + k % 7 * 2, 12]);
+    let found = run("", (0..15).map(|t| born(t).fold(blank(), Canvas::block)));
+    assert_eq!(counts(&found), (0..15).map(|t| 3 * t).collect::<Vec<_>>());
+}
+
+#[test]
+fn an_object_is_one_all_the_way_past_a_post() {
+    let frame = |t| blank().disc(80 + 2 * t, 120, 35).fill(0, [150, 0, 4, 240]);
+    assert_eq!(counts(&run("", (0..70).map(frame))), [1; 70]);
+}
+
+#[test]
+fn a_bus_that_leaves_the_frame_does_not_take_in_the_car_behind_it() {
+    let frame = |t| blank().block([180 + 4 * t, 90, 120, 40]).block([140 + 4 * t, 95, 30, 25]);
+    assert_eq!(counts(&run("", (0..32).map(frame))), [2; 32]);
 }
 
 #[test]
