@@ -56,6 +56,7 @@ impl<'a> Canvas<'a> {
     }
 
     /// Packed RGB, with rows `stride` bytes apart.
+    #[cfg(test)]
     pub fn rgb(pixels: &'a mut [u8], width: u32, height: u32, stride: usize) -> Self {
         Self::packed(pixels, 3, [width, height], stride)
     }

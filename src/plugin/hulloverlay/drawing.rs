@@ -3,22 +3,14 @@
 use std::borrow::Cow;
 
 use gst::subclass::prelude::*;
-use gst_video::VideoInfo;
 
-use super::imp::HullOverlay;
+use super::element::HullOverlay;
 use super::properties::Fit;
-use crate::draw::Painter;
+use super::streams::Drawing;
 use crate::placing::{MaskFit, is_same_shape};
 use crate::plugin::pictures::{self, Spares};
 use crate::plugin::{lock, meta};
 use crate::record::FrameHulls;
-
-#[derive(Default)]
-pub struct Drawing {
-    format: Option<(VideoInfo, Spares)>,
-    painter: Painter,
-    has_warned_of_shape: bool,
-}
 
 impl Drawing {
     pub fn set_caps(&mut self, caps: &gst::CapsRef) -> Result<(), gst::ErrorMessage> {

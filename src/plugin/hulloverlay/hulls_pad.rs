@@ -5,18 +5,12 @@ use std::sync::{Arc, PoisonError};
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::imp::{CAT, HullOverlay};
+use super::element::{CAT, HullOverlay};
 use super::pairing::{Entry, Pairing, Timing};
 use super::properties::PairBy;
 use super::state::Flow;
 use crate::plugin::{lock, pictures};
 use crate::record::FrameHulls;
-
-#[derive(Default)]
-pub struct HullsStream {
-    segment: Option<gst::Segment>,
-    has_warned_of_no_meta: bool,
-}
 
 impl HullOverlay {
     pub(super) fn hulls_chain(

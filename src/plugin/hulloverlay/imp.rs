@@ -1,22 +1,14 @@
 use std::sync::{Condvar, LazyLock, Mutex};
 
-use atomic_refcell::AtomicRefCell;
 use gst::glib;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
-use super::hulls_pad::HullsStream;
+use super::element::{HullOverlay, Input};
 use super::properties::Properties;
-use super::stale::StaleFilter;
 use super::state::Shared;
-use super::video_pad::VideoStream;
-use crate::plugin::liveness::Liveness;
 use crate::plugin::{AUTHORS, always_template, lock};
-
-pub(super) static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
-    gst::DebugCategory::new("hulloverlay", gst::DebugColorFlags::empty(), Some("Hull overlay"))
-});
 
 const FORMATS: [VideoFormat; 24] = {
     use VideoFormat::*;
@@ -25,24 +17,6 @@ const FORMATS: [VideoFormat; 24] = {
         Argb, Abgr, Rgbx, Bgrx, Xrgb, Xbgr, Rgb, Bgr, Gray8,
     ]
 };
-
-pub struct HullOverlay {
-    pub(super) src: gst::Pad,
-    pub(super) video: Input<VideoStream>,
-    pub(super) hulls: Input<HullsStream>,
-    pub(super) properties: Mutex<Properties>,
-    pub(super) shared: Mutex<Shared>,
-    /// Signalled whenever `shared` changes.
-    pub(super) changed: Condvar,
-    pub(super) stale_filter: Mutex<Option<StaleFilter>>,
-}
-
-pub(super) struct Input<Stream> {
-    pub pad: gst::Pad,
-    pub liveness: Liveness,
-    /// Used under the pad's stream lock.
-    pub stream: AtomicRefCell<Stream>,
-}
 
 /// Wraps a method as a pad function, so that a panic in it becomes a bus error.
 macro_rules! guarded {
@@ -96,23 +70,6 @@ impl ObjectSubclass for HullOverlay {
             changed: Condvar::new(),
             stale_filter: Mutex::default(),
         }
-    }
-}
-
-impl<Stream: Default> Input<Stream> {
-    fn new(pad: gst::Pad) -> Self {
-        Self { pad, liveness: Liveness::default(), stream: AtomicRefCell::default() }
-    }
-
-    /// Upstream's latency, if it is live.
-    pub fn latency(&self) -> Option<gst::ClockTime> {
-        self.liveness.latency(&self.pad)
-    }
-
-    fn reset(&self) {
-        let _lock = self.pad.stream_lock();
-        self.liveness.forget();
-        *self.stream.borrow_mut() = Stream::default();
     }
 }
 
@@ -204,30 +161,5 @@ impl ElementImpl for HullOverlay {
             lock(&self.stale_filter).take();
         }
         Ok(success)
-    }
-}
-
-impl HullOverlay {
-    pub(super) fn update<T>(&self, change: impl FnOnce(&mut Shared) -> T) -> T {
-        let result = change(&mut lock(&self.shared));
-        self.changed.notify_all();
-        result
-    }
-
-    /// Whether both inputs come from one element, as far as their streams tell.
-    pub(super) fn has_one_source(&self) -> bool {
-        let group = |pad: &gst::Pad| pad.sticky_event::<gst::event::StreamStart>(0)?.group_id();
-        group(&self.video.pad).is_some_and(|video| group(&self.hulls.pad) == Some(video))
-    }
-
-    /// The pipeline's running time in nanoseconds.
-    pub(super) fn now(&self) -> Option<i64> {
-        self.obj().current_running_time().map(|time| time.nseconds() as i64)
-    }
-
-    /// If the video is live, how long after its running time a picture leaves at the latest.
-    pub(super) fn latency(&self) -> Option<gst::ClockTime> {
-        let upstream = self.video.latency()?.max(self.hulls.latency().unwrap_or_default());
-        Some(upstream + lock(&self.properties).max_wait)
     }
 }

@@ -6,6 +6,7 @@
 
 mod backlog;
 mod drawing;
+mod element;
 mod hulls_pad;
 mod imp;
 mod pairing;
@@ -13,6 +14,7 @@ mod properties;
 mod src_pad;
 mod stale;
 mod state;
+mod streams;
 mod video_pad;
 mod waiting;
 
@@ -20,7 +22,7 @@ use gst::glib;
 use gst::prelude::*;
 
 glib::wrapper! {
-    pub struct HullOverlay(ObjectSubclass<imp::HullOverlay>) @extends gst::Element, gst::Object;
+    pub struct HullOverlay(ObjectSubclass<element::HullOverlay>) @extends gst::Element, gst::Object;
 }
 
 pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {

@@ -4,7 +4,7 @@ use gst::SeekFlags;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::imp::HullOverlay;
+use super::element::HullOverlay;
 use super::pairing::Pairing;
 use super::properties::PairBy;
 use super::state::Flow;

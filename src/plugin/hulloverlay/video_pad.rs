@@ -3,24 +3,14 @@
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::backlog::{Backlog, Item};
-use super::drawing::Drawing;
-use super::imp::HullOverlay;
+use super::backlog::Item;
+use super::element::HullOverlay;
 use super::pairing::Timing;
-use super::waiting::{Turn, Waiting};
+use super::streams::VideoStream;
+use super::waiting::Turn;
 use crate::plugin::{lock, pictures};
 
 type Flowed = Result<gst::FlowSuccess, gst::FlowError>;
-
-#[derive(Default)]
-pub struct VideoStream {
-    segment: Option<gst::Segment>,
-    backlog: Backlog,
-    waiting: Waiting,
-    drawing: Drawing,
-    /// What downstream said while the pad's own thread was away.
-    refusal: Option<gst::FlowError>,
-}
 
 impl HullOverlay {
     pub(super) fn video_chain(&self, buffer: gst::Buffer) -> Flowed {

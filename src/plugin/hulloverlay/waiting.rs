@@ -7,10 +7,11 @@ use gst::prelude::*;
 use gst::subclass::prelude::*;
 
 use super::backlog::Backlog;
-use super::imp::{CAT, HullOverlay};
+use super::element::{CAT, HullOverlay};
 use super::pairing::{Answer, Timing};
 use super::stale::StaleFilter;
 use super::state::Flow;
+use super::streams::Waiting;
 use crate::plugin::{every_frame, lock};
 use crate::record::FrameHulls;
 
@@ -28,12 +29,6 @@ const BARE_STREAK: u64 = 20;
 pub enum Turn {
     Now(Option<Arc<FrameHulls>>),
     Later,
-}
-
-#[derive(Default)]
-pub struct Waiting {
-    bare_in_a_row: u64,
-    has_warned: bool,
 }
 
 impl HullOverlay {

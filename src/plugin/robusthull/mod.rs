@@ -1,6 +1,7 @@
 //! `robusthull`: masks in; hull pictures, metas, messages and JSON lines out.
 
 mod caps;
+mod failure;
 mod imp;
 mod lines;
 mod properties;

@@ -4,9 +4,9 @@ use gst_video::prelude::*;
 use gst_video::{VideoConverter, VideoInfo};
 
 use super::Output;
+use super::failure::engine_failure;
 use super::properties::Properties;
 use super::shallow::Shallow;
-use super::stream::engine_failure;
 use crate::draw::{Painter, draw_level_set, draw_outliers};
 use crate::labels::label_spans;
 use crate::plugin::pictures::{self, Spares, bad_format};

@@ -6,6 +6,7 @@ use std::time::Instant;
 use gst_video::VideoInfo;
 use gst_video::prelude::*;
 
+use super::failure::engine_failure;
 use super::lines::Lines;
 use super::properties::{Properties, Stats};
 use super::render::Renderer;
@@ -205,12 +206,4 @@ fn has_raised_black(buffer: &gst::BufferRef, info: &VideoInfo) -> Result<bool, g
 
 fn open_lines(properties: &Properties, append: bool) -> Result<Option<Lines>, gst::ErrorMessage> {
     properties.location.as_deref().map(|path| Lines::open(path, append)).transpose()
-}
-
-pub fn engine_failure(error: Error) -> gst::ErrorMessage {
-    match error {
-        Error::Setting { .. } => gst::error_msg!(gst::LibraryError::Settings, ("{error}")),
-        Error::Frame(_) => bad_format(error),
-        _ => gst::error_msg!(gst::LibraryError::Failed, ("{error}")),
-    }
 }
