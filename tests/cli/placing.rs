@@ -41,8 +41,8 @@ fn a_preview_keeps_the_rotation_the_pixel_aspect_and_the_timing() {
     scratch.frames("clip", (0..6).map(|t| rotate270(&blocks(&[(moving_block(t), 255)]))));
     let uneven =
         "setsar=1/2,settb=1/1000,setpts=N*N*20+N*20 -fps_mode passthrough -enc_time_base 1/1000";
-    // FFmpeg 7 gives the last frame no duration, so an edit list would end before it.
-    let coding = "-pix_fmt yuv420p -bf 0 -qp 1 -use_editlist 0";
+    // FFmpeg 7 gives the last frame no duration, and so ends the file before it.
+    let coding = "-pix_fmt yuv420p -bf 0 -qp 1 -bsf:v setts=duration=DURATION+0.04/TB";
     scratch.shell(&format!("ffmpeg -i clip/%d.png -vf {uneven} {coding} a.mp4")).succeeds();
     turn_clockwise(&scratch, "a.mp4");
     let run = scratch.annotate("a.mp4 --jsonl - --preview b.mp4").cleanly();
