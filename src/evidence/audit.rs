@@ -8,7 +8,7 @@ use crate::tracks::{Forecast, Forecasts};
 
 /// Doubt shrinks by one with each quiet frame, and grows by this with each noisy one.
 const DOUBT_STEP: u32 = 3;
-/// So the network hands back within this many quiet frames.
+/// The network hands back within this many quiet frames.
 const MOST_DOUBT: u32 = 240;
 /// With clumps and more doubt than this, the verdict is settled, and only one frame in so many is audited.
 const AUDIT_PERIOD: u32 = 12;

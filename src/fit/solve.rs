@@ -14,15 +14,15 @@ use crate::objects::Group;
 const ITERATIONS: u32 = 6;
 /// ω. With ρ0, it lets φ give up a fifteenth of a cell per iteration.
 const AREA_WEIGHT: f32 = 0.02;
-/// c
+/// c, how far out level curves stay convex.
 const CONVEX_REACH: f32 = 3.0;
-/// ρ0
+/// ρ0, which holds φ near its last value.
 const PROXIMITY_PENALTY: f32 = 0.3;
-/// ρ1
+/// ρ1, which enforces |∇φ| = 1.
 const GRADIENT_PENALTY: f32 = 0.3;
-/// ρ2
+/// ρ2, which enforces convexity.
 const CONVEXITY_PENALTY: f32 = 2.0;
-/// ε
+/// ε, the mean change of φ at which to stop.
 const TOLERANCE: f32 = 0.025;
 /// λ acts explicitly, so beyond this it would make φ overshoot.
 const LARGEST_OUTLIER_WEIGHT: f32 = 4.0;

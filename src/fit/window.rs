@@ -8,9 +8,9 @@ use crate::geometry::{Rect, Span};
 pub const SIDE: usize = 32;
 /// Cells that a new window gives the object. The rest is margin, as the grid is periodic.
 const OBJECT_CELLS: f32 = 22.0;
-/// A window is kept while the object stays this many cells from its edge,
+/// A window is renewed when the object comes closer to its edge than this many cells.
 const LEAST_MARGIN: f32 = 3.0;
-/// and still spans this many.
+/// A window is renewed when the object spans fewer cells than this.
 const FEWEST_CELLS: f32 = 18.0;
 
 /// One value per cell, row by row.

@@ -11,13 +11,13 @@ use crate::tracks::MERGED_PATIENCE;
 
 /// A new track is judged by at most this many frames.
 const TRIAL: usize = 14;
-/// It is an object if its mean confidence in them is at least this, with 0 where it is missing.
+/// An object has at least this mean confidence during its trial, with 0 where it is missing.
 const LEAST_CONFIDENCE: f64 = 0.1;
-/// It takes this much in a noisy mask, whose false objects last longer.
+/// The least mean confidence in a noisy mask, whose false objects last longer.
 const LEAST_CONFIDENCE_IN_NOISE: f64 = 0.35;
 /// Two tracks are joined across at most this many frames.
 const LONGEST_BREAK: u64 = 50;
-/// They are joined if one begins within this share of its size of where the other leads.
+/// Two tracks are joined if one begins within this share of its size of where the other leads.
 const NEAR: f32 = 0.75;
 /// A gap is filled if the object comes out within this share of its size of where it was heading.
 const ON_COURSE: f32 = 0.3;

@@ -3,9 +3,9 @@
 //! A gap between two pixels of an object lies within its hull, so no hull changes. At worst,
 //! objects that are a few pixels apart become one.
 
-/// A stripe may have this many runs per 64 pixels, as a grid of 5×5 objects has,
+/// A stripe may have this many runs per 64 pixels, as a grid of 5×5 objects has.
 const RUNS_PER_WORD: usize = 3;
-/// or this many in all.
+/// A stripe of any width may have this many runs.
 const LEAST_RUN_LIMIT: usize = 5000;
 
 /// Returns whether it had to fill anything.

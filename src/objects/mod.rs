@@ -23,7 +23,7 @@ const MOST_PIECES: usize = MAX_OBJECTS * 3 / 2;
 
 /// A shape that is left out deserves a warning from this share of its object's mass on.
 const LARGE_SHARE: f32 = 0.1;
-/// No lighter shape deserves one.
+/// No shape lighter than this deserves a warning.
 const LARGE_MASS: f32 = 100.0;
 
 /// The pieces of one object.

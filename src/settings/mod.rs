@@ -28,7 +28,8 @@ choices! {
 
 impl Objects {
     /// Whether pixels of different values belong to different objects.
-    pub(crate) fn tells_values_apart(self) -> bool {
+    #[doc(hidden)]
+    pub fn tells_values_apart(self) -> bool {
         matches!(self, Self::Labels | Self::Instances | Self::Classes)
     }
 

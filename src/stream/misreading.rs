@@ -9,9 +9,9 @@ use crate::settings::Settings;
 const MOSTLY_SET: f32 = 0.67;
 /// Lossy video leaves this much ripple on a blank picture whose black is not 0.
 const RIPPLE: u32 = 8;
-/// Background subtraction marks shadows with this value, and may see one before any object,
+/// Background subtraction marks shadows with this value.
 const SHADOW: u32 = 127;
-/// so it draws no warning in this many frames.
+/// A shadow may come before any object, so it draws no warning in this many frames.
 const SHADOW_PATIENCE: usize = 20;
 /// After the first frame, each one has every so many rows looked at.
 const ROW_STEP: usize = 61;

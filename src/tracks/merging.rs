@@ -18,7 +18,7 @@ const LEAST_SHARE: f32 = 0.33;
 const EXPLAINED: f32 = 0.75;
 /// Objects keep their own hulls for at most this many frames of overlap.
 const LONGEST_OVERLAP: u32 = 60;
-/// One of them may explain the whole sighting in at most this many of those.
+/// Overlapping objects share a hull once one alone has explained the sighting in this many frames.
 const LONGEST_ECLIPSE: u32 = 7;
 /// The share of the way that the outermost shape is drawn to a sighting's side in each frame.
 const PULL: f32 = 0.3;

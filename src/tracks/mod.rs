@@ -23,7 +23,7 @@ use crate::settings::{Objects, Settings};
 
 /// The share of an object's missing mass that is given up in each frame.
 const FADING: f32 = 0.07;
-/// The same while something cuts it in pieces, which must last while it passes behind a post.
+/// The share that is given up while an object is in pieces, which must outlast passing a post.
 const HIDDEN_FADING: f32 = 0.005;
 /// A merged object outlasts a lost one by this factor, as it is known to be there.
 pub const MERGED_PATIENCE: u32 = 4;

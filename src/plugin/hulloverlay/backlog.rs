@@ -9,7 +9,7 @@ use super::pairing::Timing;
 
 /// The backlog is full at this many bytes of pictures.
 const MOST_BYTES: usize = 256 << 20;
-/// It is also full at this many items.
+/// The backlog is also full at this many items.
 const MOST_ITEMS: usize = 1000;
 
 pub enum Item {

@@ -17,9 +17,9 @@ use crate::record::FrameHulls;
 
 /// Offline, a picture is set aside after this long, if it may be holding up its own hulls.
 const SHARED_PATIENCE: Duration = Duration::from_millis(10);
-/// It waits this long if they seem to have another source.
+/// A picture waits this long if its hulls seem to have another source.
 const SEPARATE_PATIENCE: Duration = Duration::from_secs(1);
-/// While others are set aside already, it waits this long.
+/// While others are set aside already, a picture waits this long.
 const BRIEF_PATIENCE: Duration = Duration::from_millis(1);
 /// With a full backlog, the user hears after this long what the pictures are waiting for.
 const STALL: Duration = Duration::from_secs(30);

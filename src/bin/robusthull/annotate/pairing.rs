@@ -24,11 +24,23 @@ pub fn by_name(pictures: &[PathBuf], masks: &[PathBuf]) -> Option<Vec<Option<usi
             masks,
         ));
     }
-    // Names such as in001 and gt001 may count from different starts, so one side must fit wholly.
+    // Names such as in001 and gt001 may count from different starts, and still be in step.
+    let (pictures, masks) = (cores(&pictures), cores(&masks));
     let fewest = pictures.len().min(masks.len());
-    let found = places(cores(&pictures), cores(&masks));
-    (fewest > 0 && pictures.len() != masks.len() && found.iter().flatten().count() == fewest)
-        .then_some(found)
+    let needed = match pictures.len() == masks.len() {
+        true if are_in_step(&pictures, &masks) => return None,
+        true => fewest / 2 + 1,
+        false => fewest.max(1),
+    };
+    Some(places(pictures, masks)).filter(|found| found.iter().flatten().count() >= needed)
+}
+
+/// Whether the numbers of each picture and the mask at its place differ by one and the same amount.
+fn are_in_step(pictures: &[String], masks: &[String]) -> bool {
+    // A core has no leading zeros, so that of 0 is empty.
+    let number = |core: &String| format!("0{core}").parse::<u32>().ok().map(i64::from);
+    let steps = pictures.iter().zip(masks).map(|(own, mask)| Some(number(own)? - number(mask)?));
+    steps.collect::<Option<HashSet<_>>>().is_some_and(|steps| steps.len() == 1)
 }
 
 /// The pictures and the masks among `files`, if that is what most of them are. A mask's name adds
@@ -151,6 +163,18 @@ mod tests {
                 "gt8.png gt10.png",
                 Some(vec![Some(0), None, Some(1)]),
             ),
+            (
+                "in1.jpg in2.jpg in3.jpg",
+                "gt1.png gt3.png gt4.png",
+                Some(vec![Some(0), None, Some(1)]),
+            ),
+            (
+                "img_cat.jpg img_dog.jpg img_emu.jpg",
+                "seg_ant.png seg_cat.png seg_dog.png",
+                Some(vec![Some(1), Some(2), None]),
+            ),
+            ("frame1.jpg frame2.jpg frame3.jpg", "m0.png m1.png m2.png", None),
+            ("frame0.jpg frame2.jpg frame4.jpg frame6.jpg", "m0.png m1.png m2.png m3.png", None),
             ("frame1.jpg frame2.jpg", "0.png 1.png", None),
             ("a.jpg b.jpg", "mask0.png mask1.png", None),
         ] {

@@ -3,7 +3,6 @@
 use gstrobusthull::{Objects, Settings};
 
 use super::levels::Levels;
-use super::tells_values_apart;
 use crate::notes::Notes;
 
 /// Data sets mark with this value what nobody labelled.
@@ -36,7 +35,7 @@ pub fn about_values(
     notes: &Notes,
 ) {
     let is_chosen = !settings.values.is_empty() || !settings.ignore_values.is_empty();
-    if tells_values_apart(settings) && !is_chosen && has_void(levels) {
+    if settings.objects.tells_values_apart() && !is_chosen && has_void(levels) {
         notes.warn("the value 255 is read as an object: if it marks void, use --ignore-values 255");
     }
     let is_unasked = settings.objects == Objects::Many

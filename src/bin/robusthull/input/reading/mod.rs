@@ -8,7 +8,7 @@ mod survey;
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
-use gstrobusthull::{Channel, Frame, Objects, PixelFormat, Settings};
+use gstrobusthull::{Channel, Frame, PixelFormat, Settings};
 use survey::{Part, Reading, Survey};
 
 use super::{Frames, Raster, Samples};
@@ -161,11 +161,7 @@ impl MaskReader {
 
 /// Whether the mask's values mean more than set or clear.
 fn has_labels(settings: &Settings) -> bool {
-    tells_values_apart(settings)
+    settings.objects.tells_values_apart()
         || !settings.values.is_empty()
         || !settings.ignore_values.is_empty()
-}
-
-fn tells_values_apart(settings: &Settings) -> bool {
-    !matches!(settings.objects, Objects::Many | Objects::One)
 }

@@ -3,7 +3,7 @@
 use gstrobusthull::{Channel, Settings};
 
 use super::levels::Levels;
-use super::{doubts, has_labels, rims, tells_values_apart};
+use super::{doubts, has_labels, rims};
 use crate::input::Raster;
 use crate::notes::Notes;
 
@@ -137,7 +137,10 @@ impl<'a> Survey<'a> {
         if raster.palette.is_some() && has_labels(self.settings) {
             self.indices.add(&Levels::of(&raster.samples, raster.width));
         }
-        if tells_values_apart(self.settings) && self.frames_with_content == 0 && has_content {
+        if self.settings.objects.tells_values_apart()
+            && self.frames_with_content == 0
+            && has_content
+        {
             self.is_blurred = rims::is_blurred(raster);
         }
         self.coloured |= coloured;
