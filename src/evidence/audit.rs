@@ -39,7 +39,8 @@ impl Findings {
             return Self { is_scatter: true, ..Self::default() };
         }
         let (pieces, rate) = (evidence.pieces.all(), evidence.noise.rate);
-        let specks = pieces.iter().filter(|piece| (piece.mass as f32) < LEAST_MASS).count() as f32;
+        let is_speck = |piece: &&Piece| (piece.mass as f32) < LEAST_MASS * evidence.grain;
+        let specks = pieces.iter().filter(is_speck).count() as f32;
         // Independent noise leaves its own specks below the mildest filter's rate, and a few above.
         let explained =
             ((2.0 * rate).min(0.0002) + rate / 100.0) * evidence.mask.bounds().area() as f32;

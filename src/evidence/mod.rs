@@ -21,17 +21,24 @@ pub use self::learned::Beliefs;
 use self::learned::{Grid, Learned};
 use self::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
 use crate::error::Error;
+use crate::geometry::Rect;
 use crate::mask::{BitMask, Frame, Piece, Pieces, Reading, STRIPE_ROWS};
 use crate::pool::Pool;
 use crate::settings::{Model, Settings};
 use crate::tracks::Forecasts;
 
-/// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
+/// No piece of fewer [grains](Evidence::grain) is an object, unless `min-area` says so. In a
+/// scatter, it counts points.
 const LEAST_MASS: f32 = 12.0;
+/// In a subtracted mask, edges that shift leave slivers up to this many of its pixels wide.
+const SLIVER: f32 = 2.5;
 /// A place is evidence where the network's belief is above this.
 const LEAST_BELIEF: f32 = 0.5;
-/// The network's evidence for an object must add up to this many of its cells.
-const LEAST_CELLS: f32 = 2.0;
+/// The network's evidence for an object must add up to this many of its cells: from the first in a
+/// quiet place, to the second in a noisy one.
+const LEAST_CELLS: [f32; 2] = [0.25, 2.0];
+/// Those cells grow by this many times the root of the share of a place that is usually noise.
+const CELLS_PER_NOISE: f32 = 10.0;
 
 /// A frame whose values are labels, and how to read them.
 pub type Labels<'a> = Option<(&'a Frame<'a>, &'a Reading)>;
@@ -60,10 +67,14 @@ pub struct Evidence {
     pub source: Source,
     /// Lighter pieces are what the filter leaves of noise.
     pub speck_mass: f32,
-    /// The least mass that noise alone does not reach.
+    /// The least mass that noise alone does not reach, in the noisiest place.
     pub least_mass: f32,
     /// The set pixels of each object, if the frame came so.
     pub layers: Vec<BitMask>,
+    /// The frame's pixels for each of the mask's own.
+    grain: f32,
+    /// A shape that is thinner than this on average is a fault of the mask.
+    sliver: f32,
     layer_pieces: Pieces,
     last_mask: BitMask,
     /// Frames since the stream began, this one included.
@@ -86,6 +97,7 @@ impl Evidence {
     /// Forgets what earlier frames showed.
     pub fn reset(&mut self) {
         (self.frames, self.audit, self.learned) = (0, Audit::default(), None);
+        self.noise = Noise::default();
     }
 
     /// Thresholds the mask of a frame of `width`×`height`, and measures its noise. Each of the
@@ -101,6 +113,7 @@ impl Evidence {
         let level = Level::new();
         std::mem::swap(&mut self.mask, &mut self.last_mask);
         self.audit.count_frame();
+        // A subtracted mask's noise comes in clumps, so it has no rate to measure.
         let is_due = self.audit.is_due() && !settings.subtract_background;
         self.mask.resize(width, height);
         self.excluded.update(&settings.exclude, width, height);
@@ -123,7 +136,9 @@ impl Evidence {
             self.noise = Noise::measure(&self.tiles);
         }
         (self.source, self.speck_mass, self.least_mass) = (Source::Mask, 0.0, 0.0);
-        self.frames += 1;
+        (self.frames, self.grain) = (self.frames + 1, factor.pow(2) as f32);
+        let has_slivers = settings.subtract_background && settings.model != Model::Exact;
+        self.sliver = if has_slivers { SLIVER * factor as f32 } else { 0.0 };
         Ok(())
     }
 
@@ -139,9 +154,6 @@ impl Evidence {
         let is_single = settings.objects.is_single();
         if settings.model == Model::Exact {
             return self.filter(Filter::None, false, labels, pool);
-        }
-        if settings.subtract_background {
-            return self.believe(settings.max_gap.is_some(), pool);
         }
         // Neither the network nor a grown point knows a label, so the later stages must sort them.
         if labels.is_some() {
@@ -170,8 +182,16 @@ impl Evidence {
 
     /// The network's beliefs, if the pieces are made of them.
     pub fn beliefs(&self) -> Option<&Beliefs> {
-        let learned = self.learned.as_ref().filter(|_| self.source == Source::Network);
-        learned.map(|(learned, _)| &learned.beliefs)
+        self.network().map(|learned| &learned.beliefs)
+    }
+
+    /// The least mass that noise alone does not reach, for a shape that spans `area`.
+    pub fn least_mass_at(&self, area: Rect) -> f32 {
+        let Some(learned) = self.network() else {
+            return self.least_mass.max(self.sliver * area.width().max(area.height()) as f32);
+        };
+        let cells = LEAST_CELLS[0] + CELLS_PER_NOISE * learned.noise_around(area).sqrt();
+        self.least_mass * (cells / LEAST_CELLS[1]).min(1.0)
     }
 
     /// Whether the last frame had next to nothing where a piece is. In a first frame, none is known.
@@ -182,6 +202,10 @@ impl Evidence {
     /// Whether shapes are being left out of a mask that is otherwise clean.
     pub fn drops_clean_shapes(&self) -> bool {
         self.audit.is_only_fleeting()
+    }
+
+    fn network(&self) -> Option<&Learned> {
+        self.learned.as_ref().filter(|_| self.source == Source::Network).map(|(learned, _)| learned)
     }
 
     /// With `cut_bridges`, a single pixel does not join two solid shapes.
@@ -200,7 +224,7 @@ impl Evidence {
         if filter != Filter::None {
             (self.source, self.speck_mass) = (Source::Filtered, 4.0 + 100.0 * rate);
         }
-        self.least_mass = LEAST_MASS + 300.0 * rate + 2000.0 * rate.powi(3);
+        self.least_mass = LEAST_MASS * self.grain + 300.0 * rate + 2000.0 * rate.powi(3);
         self.filter(filter, cut_bridges && !is_porous, labels, pool)
     }
 
@@ -245,7 +269,7 @@ impl Evidence {
         }
         learned.observe(&self.mask, pool)?;
         (self.source, self.speck_mass) = (Source::Network, 0.0);
-        self.least_mass = LEAST_CELLS * grid.cell_area();
+        self.least_mass = LEAST_CELLS[1] * grid.cell_area();
         self.kept.connect(None, &mut self.pieces, pool, |rows, _, words| {
             dispatch!(level, simd => learned.beliefs.threshold(simd, LEAST_BELIEF, rows.clone(), words));
             if keeps_gaps {

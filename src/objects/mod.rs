@@ -67,7 +67,7 @@ impl Former {
         let mut objects = if is_single && settings.model == Model::Exact {
             whole_labels(evidence)
         } else {
-            let speck_mass = evidence.speck_mass.min(price(evidence, settings));
+            let speck_mass = evidence.speck_mass.min(most_price(evidence, settings));
             self.grouping.choose(&evidence.pieces, speck_mass, MOST_PIECES);
             if is_single && self.strays.is_unmeasured() {
                 // The first frame's own strays must tell how far to trust it.
@@ -87,13 +87,14 @@ impl Former {
         settings: &Settings,
         strays: f32,
     ) -> Vec<Group> {
-        let (criterion, price) =
-            (Criterion::new(evidence, settings, strays), price(evidence, settings));
+        let (criterion, most_price) =
+            (Criterion::new(evidence, settings, strays), most_price(evidence, settings));
         let least_area = i64::from(settings.min_area.unwrap_or(0));
         let worth =
             |group: &Group| criterion.worth(&group.members, forecasts.likeness(&group.seen));
         let pays = |worth: f32, group: &Group| {
-            worth >= price && group.seen.shape.bounds().area() >= least_area
+            let bounds = group.seen.shape.bounds();
+            worth >= evidence.least_mass_at(bounds).min(most_price) && bounds.area() >= least_area
         };
         let mut groups =
             self.grouping.run(&evidence.pieces, evidence.mask.bounds(), &criterion, forecasts);
@@ -119,15 +120,15 @@ impl Former {
     }
 }
 
-/// The least that an object is worth.
-fn price(evidence: &Evidence, settings: &Settings) -> f32 {
+/// An object must outweigh the noise, but need never be worth more than this.
+fn most_price(evidence: &Evidence, settings: &Settings) -> f32 {
     let is_label = settings.objects.tells_values_apart() && evidence.source == Source::Mask;
-    evidence.least_mass.min(match settings.min_area {
+    match settings.min_area {
         Some(area) => area as f32 / 2.0,
         // A label is meant, so it need only be told from the odd stray pixel.
         None if is_label => 3.0 * f32::from(evidence.noise.rate > 0.0),
         None => evidence.mask.bounds().area() as f32 / 2.0,
-    })
+    }
 }
 
 /// A group for each label, of all its pieces.

@@ -129,6 +129,18 @@ fn a_slow_object_is_whole() {
 }
 
 #[test]
+fn a_small_or_fast_object_in_a_large_quiet_picture_is_found() {
+    for (size, speed) in [([12, 28], 4), ([40, 40], 40), ([80, 40], 100)] {
+        let object = |t: i32| [100 + speed * t, 500, size[0], size[1]];
+        let ground = Canvas::new(1920, 1080).fill(120, [0, 0, 1920, 1080]);
+        let frames = (-3..8).map(|t| ground.clone().fill(if t < 0 { 120 } else { 230 }, object(t)));
+        for (t, hulls) in (0..).zip(&run("subtract-background=true", frames)[3..]) {
+            assert_boxes(hulls, &[object(t)], 0.99);
+        }
+    }
+}
+
+#[test]
 fn the_place_that_an_object_of_the_first_frame_leaves_is_no_object() {
     let found = film("", 60, |t, x, y| with_object(walker(t.max(30) + 10), x, y));
     for t in [46, 59] {

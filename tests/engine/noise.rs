@@ -73,6 +73,16 @@ fn one_frame_blobs_do_not_become_objects() {
 }
 
 #[test]
+fn noise_in_one_place_does_not_hide_a_small_object_in_another() {
+    let object = |t: i32| [100 + 2 * t, 380, 14, 20];
+    let frame =
+        |t| Canvas::new(640, 480).clumps(0.2, t).fill(0, [0, 160, 640, 320]).block(object(t));
+    for (t, hulls) in (0..).zip(run("", (0..50).map(frame))).skip(40) {
+        assert_boxes(&hulls, &[object(t)], 0.8);
+    }
+}
+
+#[test]
 fn a_far_blob_is_left_out_and_counted() {
     let found = run("objects=one", [walker(0).block([350, 200, 10, 10])]);
     let object = only(&found[0]);

@@ -1,7 +1,10 @@
 //! A mask as the network sees it: 8×8 samples in each cell of a grid whose size ignores the frame's.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch, prelude::*, u64x8};
 
+use crate::geometry::Rect;
 use crate::mask::BitMask;
 
 /// The grid has about this many cells: 80×60 for a 4:3 frame.
@@ -33,6 +36,18 @@ impl Grid {
     /// The pixels in a cell.
     pub fn cell_area(self) -> f32 {
         self.width as f32 * self.height as f32 / (self.columns * self.rows) as f32
+    }
+
+    /// The columns and the rows of the cells that `area` touches, and of `margin` more all round.
+    pub fn cells_around(self, area: Rect, margin: usize) -> [Range<usize>; 2] {
+        let span = |sides: [i32; 2], cells: usize, pixels: u32| {
+            let [first, last] = sides.map(|at| at.max(0) as usize * cells / pixels as usize);
+            first.saturating_sub(margin)..cells.min(last + margin + 1)
+        };
+        [
+            span([area.left, area.right], self.columns, self.width),
+            span([area.top, area.bottom], self.rows, self.height),
+        ]
     }
 
     /// The column of pixels under each column of samples, cell by cell.

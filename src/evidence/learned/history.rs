@@ -22,7 +22,7 @@ pub struct Place {
     long_density: f32,
     flicker: f32,
     /// The long mean of the density that no object explained.
-    noise: f32,
+    pub noise: f32,
 }
 
 /// The whole frame's past.

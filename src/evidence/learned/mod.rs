@@ -16,11 +16,14 @@ use self::cells::{Cell, describe};
 use self::history::{Past, Place};
 use self::network::Network;
 use crate::error::Error;
+use crate::geometry::Rect;
 use crate::mask::BitMask;
 use crate::pool::Pool;
 
 /// A place is solid from this density on, and a belief sure.
 const SURE: f32 = 0.9;
+/// The noise of a place is measured this many cells around it.
+const SURROUNDINGS: usize = 3;
 
 /// One stream's network. After [`new`](Self::new), it allocates nothing.
 pub struct Learned {
@@ -54,6 +57,13 @@ impl Learned {
             past: Past::default(),
             network: Network::new(level, grid.columns, grid.rows),
         }
+    }
+
+    /// The share of the pixels in and around `area` that are usually set, and in no object.
+    pub fn noise_around(&self, area: Rect) -> f32 {
+        let [columns, rows] = self.grid.cells_around(area, SURROUNDINGS);
+        let places = self.rows[rows.clone()].iter().flat_map(|row| &row.places[columns.clone()]);
+        places.map(|place| place.noise).sum::<f32>() / (columns.len() * rows.len()) as f32
     }
 
     /// Updates the beliefs with the next frame.
