@@ -19,6 +19,8 @@ from simulator.truth import truth
 GRID = (56, 48)
 # The side of a cell in pixels. It varies with the frame's size, and is below 4 in enlarged masks.
 CELL_SIDES = [2, 3, 4, 4, 4, 4, 4, 5, 6, 7]
+# The cameras from this seed on have a low frame rate.
+FIRST_TIME_LAPSE = 1400
 # Weights are stored in steps of this size.
 WEIGHT_STEP = 1 / 32
 
@@ -38,8 +40,9 @@ def scene(seed: int) -> Iterator[tuple[list[Mask], list[Pose]]]:
     side = CELL_SIDES[chance.count(0, len(CELL_SIDES) - 1)]
     size = (GRID[0] * side, GRID[1] * side)
     if seed % 4 == 0:
-        return segmented(chance, size, 50)
-    return subtracted(chance, size, 110, is_busy=seed % 4 == 1)
+        return segmented(chance, size, 90)
+    lapse = chance.scale(3, 16) if seed >= FIRST_TIME_LAPSE else 1
+    return subtracted(chance, size, 110, lapse, is_busy=seed % 4 == 1)
 
 
 def simulate(seed: int) -> list[Clip]:

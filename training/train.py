@@ -116,8 +116,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", type=Path, help="a folder for the simulated clips")
     parser.add_argument("weights", type=Path, help="the file to write")
-    parser.add_argument("--scenes", type=int, default=1400)
-    parser.add_argument("--steps", type=int, default=50_000)
+    parser.add_argument("--scenes", type=int, default=1500)
+    parser.add_argument("--steps", type=int, default=70_000)
     options = parser.parse_args()
     library = clips.load(options.clips, range(options.scenes))
     # More threads gain little on so small a network, and would change the sums' order.

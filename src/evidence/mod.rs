@@ -34,11 +34,12 @@ const LEAST_MASS: f32 = 12.0;
 const SLIVER: f32 = 2.5;
 /// A place is evidence where the network's belief is above this.
 const LEAST_BELIEF: f32 = 0.5;
-/// The network's evidence for an object must add up to this many of its cells: from the first in a
-/// quiet place, to the second in a noisy one.
-const LEAST_CELLS: [f32; 2] = [0.25, 2.0];
-/// Those cells grow by this many times the root of the share of a place that is usually noise.
+/// The network's evidence for an object must add up to this many of its cells, in a quiet place.
+const LEAST_CELLS: f32 = 0.25;
+/// A noisy place asks for more cells: this many times the root of its share that is usually noise.
 const CELLS_PER_NOISE: f32 = 10.0;
+/// What passes the network of typical noise adds up to less than this many of its cells.
+const TYPICAL_CELLS: f32 = 2.0;
 
 /// A frame whose values are labels, and how to read them.
 pub type Labels<'a> = Option<(&'a Frame<'a>, &'a Reading)>;
@@ -67,7 +68,7 @@ pub struct Evidence {
     pub source: Source,
     /// Lighter pieces are what the filter leaves of noise.
     pub speck_mass: f32,
-    /// The least mass that noise alone does not reach, in the noisiest place.
+    /// The least mass that noise alone does not reach, in a typical place.
     pub least_mass: f32,
     /// The set pixels of each object, if the frame came so.
     pub layers: Vec<BitMask>,
@@ -190,8 +191,8 @@ impl Evidence {
         let Some(learned) = self.network() else {
             return self.least_mass.max(self.sliver * area.width().max(area.height()) as f32);
         };
-        let cells = LEAST_CELLS[0] + CELLS_PER_NOISE * learned.noise_around(area).sqrt();
-        self.least_mass * (cells / LEAST_CELLS[1]).min(1.0)
+        let cells = LEAST_CELLS + CELLS_PER_NOISE * learned.noise_around(area).sqrt();
+        self.least_mass * cells / TYPICAL_CELLS
     }
 
     /// Whether the last frame had next to nothing where a piece is. In a first frame, none is known.
@@ -269,7 +270,7 @@ impl Evidence {
         }
         learned.observe(&self.mask, pool)?;
         (self.source, self.speck_mass) = (Source::Network, 0.0);
-        self.least_mass = LEAST_CELLS[1] * grid.cell_area();
+        self.least_mass = TYPICAL_CELLS * grid.cell_area();
         self.kept.connect(None, &mut self.pieces, pool, |rows, _, words| {
             dispatch!(level, simd => learned.beliefs.threshold(simd, LEAST_BELIEF, rows.clone(), words));
             if keeps_gaps {

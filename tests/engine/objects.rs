@@ -75,13 +75,14 @@ fn an_object_keeps_its_hull_and_id_through_a_flood() {
 #[test]
 fn a_patch_that_flickers_is_no_object_and_one_that_passes_it_is() {
     let object = |t| [3 * t - 100, 150, 30, 50];
-    let frame = |t, specks| {
-        let leaves =
-            blank().clumps(0.45, t).paint(0, |x, y| (x - 220).pow(2) + 2 * (y - 60).pow(2) > 2500);
-        leaves.clumps(specks, 500 + t).block(object(t))
-    };
-    for specks in [0.005, 0.001] {
-        let found = run("", (0..110).map(|t| frame(t, specks)));
+    // A fine flicker that fills half of its patch looks like a porous object.
+    for (share, grain, specks) in [(0.45, 2, 0.005), (0.45, 2, 0.001), (0.35, 1, 0.005)] {
+        let frame = |t| {
+            let leaves = Canvas::new(320 / grain, 240 / grain).clumps(share, t).enlarged(grain);
+            let patch = leaves.paint(0, |x, y| (x - 220).pow(2) + 2 * (y - 60).pow(2) > 2500);
+            patch.clumps(specks, 500 + t).block(object(t))
+        };
+        let found = run("", (0..110).map(frame));
         for t in [60, 85, 109] {
             assert_boxes(&found[t as usize], &[object(t)], 0.8);
         }

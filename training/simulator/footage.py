@@ -15,10 +15,10 @@ SETTLING = 25
 
 
 def subtracted(
-    chance: Chance, size: Size, frames: int, is_busy: bool
+    chance: Chance, size: Size, frames: int, lapse: float, is_busy: bool
 ) -> Iterator[tuple[list[Mask], list[Pose]]]:
     """Each frame's mask from two subtractors, and its objects."""
-    studio, traffic = Studio(chance, size), Traffic(chance, size, (0.06, 0.5))
+    studio, traffic = Studio(chance, size), Traffic(chance, size, (0.06, 0.5), lapse)
     if is_busy:
         traffic.make_busy()
     elif chance.happens(0.25):

@@ -92,7 +92,7 @@ def clumps(chance: Chance, size: Size) -> Fault:
     level, gusts = np.full(size[::-1], chance.between(1.6, 3), np.float32), Gusts(chance)
     if chance.happens(0.5):
         level -= chance.patch(size, chance.scale(0.03, 0.4)) * level * chance.between(0.5, 1.1)
-    erases, floods, flooded = chance.happens(0.5), 0.03 * chance.happens(0.4), 0
+    erases, floods, flooded = chance.happens(0.5), 0.03 * chance.happens(0.7), 0
 
     def fault(mask: Mask) -> Mask:
         nonlocal flooded
@@ -118,7 +118,7 @@ def speckle(chance: Chance, size: Size) -> Fault:
 FAULTS: list[tuple[Callable[[Chance, Size], Fault], float]] = [
     (uncertain_network, 0.45),
     (bars, 0.3),
-    (stray_blobs, 0.35),
-    (clumps, 0.4),
+    (stray_blobs, 0.45),
+    (clumps, 0.5),
     (speckle, 0.25),
 ]

@@ -47,9 +47,14 @@ class Actor:
 
 
 class Traffic:
-    def __init__(self, chance: Chance, size: Size, heights: tuple[float, float]) -> None:
-        """`heights` bounds the scene's usual object, as shares of the frame's height."""
-        self.chance, self.size = chance, size
+    def __init__(
+        self, chance: Chance, size: Size, heights: tuple[float, float], lapse: float = 1
+    ) -> None:
+        """`heights` bounds the scene's usual object, as shares of the frame's height.
+
+        Objects come and move `lapse` times as fast as usual, as at a low frame rate.
+        """
+        self.chance, self.size, self.lapse = chance, size, lapse
         self.kind = KINDS[chance.count(0, len(KINDS) - 1)]
         self.height = size[1] * chance.scale(*heights) * (1.5 if self.kind is person else 1)
         self.perspective = chance.between(0.3, 1.7) * chance.happens(0.6)
@@ -83,7 +88,7 @@ class Traffic:
 
     def next(self, arrivals: float) -> list[Pose]:
         """The objects from the back to the front. `arrivals` is a new one's chance."""
-        if len(self.actors) < self.crowd and self.chance.happens(arrivals):
+        if len(self.actors) < self.crowd and self.chance.happens(arrivals * self.lapse):
             self.add(from_outside=self.chance.happens(0.93))
         for actor in self.actors:
             self.move(actor)
@@ -97,7 +102,7 @@ class Traffic:
         figure, height = kind(chance), self.height * chance.scale(0.7, 1.4)
         heading = self.road + np.pi * chance.happens(0.3) + chance.between(-0.1, 0.1)
         wander = chance.scale(0.005, 0.15) if figure.pace < 0.2 else 0.002
-        speed = figure.pace * self.hurry * chance.scale(0.5, 1.3)
+        speed = figure.pace * self.hurry * chance.scale(0.5, 1.3) * self.lapse
         feet: NDArray[np.floating] = chance.place(self.size) + np.array([0, height / 2], np.float32)
         if self.lanes and from_outside:
             lane = chance.count(0, len(self.lanes) - 1)

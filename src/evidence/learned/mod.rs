@@ -20,8 +20,10 @@ use crate::geometry::Rect;
 use crate::mask::BitMask;
 use crate::pool::Pool;
 
-/// A place is solid from this density on, and a belief sure.
-const SURE: f32 = 0.9;
+/// A place is solid from this density on.
+const SOLID: f32 = 0.9;
+/// A belief is sure from this on.
+const SURE: f32 = 0.7;
 /// The noise of a place is measured this many cells around it.
 const SURROUNDINGS: usize = 3;
 
@@ -101,7 +103,7 @@ impl Learned {
 fn held(beliefs: [f32; 4], last: [f32; 4], samples: Cell) -> [f32; 4] {
     let densities = describe(samples, samples);
     std::array::from_fn(|quarter| {
-        let is_held = densities[quarter].min(last[quarter]) >= SURE;
+        let is_held = densities[quarter] >= SOLID && last[quarter] >= SURE;
         if is_held { beliefs[quarter].max(last[quarter]) } else { beliefs[quarter] }
     })
 }
