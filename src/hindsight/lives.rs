@@ -14,7 +14,7 @@ const TRIAL: usize = 14;
 /// An object has at least this mean confidence during its trial, with 0 where it is missing.
 const LEAST_CONFIDENCE: f64 = 0.1;
 /// The least mean confidence in a noisy mask, whose false objects last longer.
-const LEAST_CONFIDENCE_IN_NOISE: f64 = 0.35;
+const LEAST_CONFIDENCE_IN_NOISE: f64 = 0.25;
 /// Two tracks are joined across at most this many frames.
 const LONGEST_BREAK: u64 = 50;
 /// Two tracks are joined if one begins within this share of its size of where the other leads.
