@@ -17,6 +17,8 @@ const FEWEST_SPECKS: f32 = 12.0;
 /// A mask of a single object is noisy only from this many specks on. Short of that, following the
 /// object does better than the network, which loses thin parts.
 const FEWEST_SPECKS_IF_SINGLE: f32 = 100.0;
+/// A piece is tiny below this share of the frame: four pixels of 320×240.
+const TINY_SHARE: f32 = 5e-5;
 
 /// What one frame's pieces show.
 #[derive(Clone, Copy, Default)]
@@ -57,11 +59,14 @@ impl Findings {
     }
 }
 
-/// Whether many new pieces lie within the hulls of much larger objects.
+/// Whether many new pieces lie within the hulls of much larger objects, or are as tiny beside the
+/// frame as the specks of an enlarged mask. Such specks are so dense that they look like a swarm.
 fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
+    let tiny = TINY_SHARE * evidence.mask.bounds().area() as f32;
     let is_fragment = |piece: &&Piece| {
         let is_larger = |owner: &Forecast| owner.whole_mass >= 2.0 * piece.mass as f32;
-        evidence.is_new(piece) && forecasts.owner(piece.shape).is_some_and(is_larger)
+        evidence.is_new(piece)
+            && ((piece.mass as f32) < tiny || forecasts.owner(piece.shape).is_some_and(is_larger))
     };
     let pieces = evidence.pieces.all().iter();
     let shapes = pieces.filter(|piece| piece.mass as f32 >= evidence.least_mass);

@@ -169,7 +169,7 @@ impl Evidence {
             self.audit.note(Findings::of(self, forecasts, &mut fleeting, is_single));
             self.fleeting = fleeting;
         }
-        if self.audit.is_noisy() { self.believe(settings.max_gap.is_some(), pool) } else { Ok(()) }
+        if self.audit.is_noisy() { self.believe(settings, pool) } else { Ok(()) }
     }
 
     /// The pixels that a hull may rest on, if they are not the pieces' own.
@@ -260,11 +260,12 @@ impl Evidence {
         self.kept.connect(None, &mut self.pieces, pool, |_, _, _| {})
     }
 
-    /// With `keeps_gaps`, the pieces have set pixels only, so that the gaps between them are true.
-    fn believe(&mut self, keeps_gaps: bool, pool: &mut Pool) -> Result<(), Error> {
+    /// With `max-gap`, the pieces have set pixels only, so that the gaps between them are true.
+    fn believe(&mut self, settings: &Settings, pool: &mut Pool) -> Result<(), Error> {
         let (level, grid) = (Level::new(), Grid::over(self.mask.width(), self.mask.height()));
         let (learned, last_seen) =
             self.learned.get_or_insert_with(|| (Learned::new(level, grid), 0));
+        learned.trusts_what_rests = settings.subtract_background;
         if std::mem::replace(last_seen, self.frames) + 1 < self.frames {
             learned.observe(&self.last_mask, pool)?;
         }
@@ -273,7 +274,7 @@ impl Evidence {
         self.least_mass = TYPICAL_CELLS * grid.cell_area();
         self.kept.connect(None, &mut self.pieces, pool, |rows, _, words| {
             dispatch!(level, simd => learned.beliefs.threshold(simd, LEAST_BELIEF, rows.clone(), words));
-            if keeps_gaps {
+            if settings.max_gap.is_some() {
                 words.iter_mut().zip(self.mask.rows(rows)).for_each(|(word, set)| *word &= set);
             }
         })

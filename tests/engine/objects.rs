@@ -169,8 +169,10 @@ fn a_line_around_the_frame_is_not_the_object() {
 #[test]
 fn an_enlarged_noisy_mask_has_the_same_objects() {
     let object = |t| [20 + 4 * t, 100, 36, 60];
-    for times in [1, 4] {
-        let frame = |t| blank().block(object(t)).clumps(0.04, t).enlarged(times);
+    // Dense specks, as on water, each have one of like mass nearby in the frame before.
+    for (times, dense) in [(1, 0.0), (4, 0.0), (4, 0.2)] {
+        let water = |t| blank().clumps(dense, 90 + t).fill(0, [0, 80, 320, 160]);
+        let frame = |t| water(t).block(object(t)).clumps(0.04, t).enlarged(times);
         for hulls in &run("", (0..20).map(frame))[10..] {
             assert_boxes(hulls, &[object(hulls.frame as i32).map(|length| length * times)], 0.8);
         }

@@ -21,7 +21,7 @@ use crate::mask::BitMask;
 use crate::pool::Pool;
 
 /// A place is solid from this density on.
-const SOLID: f32 = 0.9;
+const SOLID: f32 = 0.75;
 /// A belief is sure from this on.
 const SURE: f32 = 0.7;
 /// The noise of a place is measured this many cells around it.
@@ -30,6 +30,9 @@ const SURROUNDINGS: usize = 3;
 /// One stream's network. After [`new`](Self::new), it allocates nothing.
 pub struct Learned {
     pub beliefs: Beliefs,
+    /// Whether the network hears of the beliefs that are held, and so follows an object that
+    /// fidgets where it stands. It would follow a ghost too, so the mask must be rid of those.
+    pub trusts_what_rests: bool,
     level: Level,
     grid: Grid,
     sampled_columns: Vec<[usize; 8]>,
@@ -52,6 +55,7 @@ impl Learned {
         let (samples, places) = (vec![0; grid.columns], vec![Place::default(); grid.columns]);
         Self {
             beliefs: Beliefs::new(grid),
+            trusts_what_rests: false,
             level,
             grid,
             sampled_columns: grid.sampled_columns(),
@@ -70,7 +74,7 @@ impl Learned {
 
     /// Updates the beliefs with the next frame.
     pub fn observe(&mut self, mask: &BitMask, pool: &mut Pool) -> Result<(), Error> {
-        let Self { level, grid, past, .. } = *self;
+        let Self { level, grid, past, trusts_what_rests, .. } = *self;
         let rows = self.rows.iter_mut().zip(self.network.inputs.rows_mut()).enumerate();
         pool.for_each(rows, |(y, (row, inputs))| {
             grid.sample(level, mask, &self.sampled_columns, y, &mut row.samples);
@@ -86,9 +90,10 @@ impl Learned {
             row.unexplained = 0.0;
             dispatch!(level, _ => for (x, beliefs) in self.network.beliefs(y).enumerate() {
                 let last = [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]];
-                [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]] =
-                    held(beliefs, last, row.samples[x]);
-                row.unexplained += row.places[x].remember(row.samples[x], beliefs, past);
+                let held = held(beliefs, last, row.samples[x]);
+                [upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]] = held;
+                let heard = if trusts_what_rests { held } else { beliefs };
+                row.unexplained += row.places[x].remember(row.samples[x], heard, past);
             });
         })?;
         let unexplained: f32 = self.rows.iter().map(|row| row.unexplained).sum();
