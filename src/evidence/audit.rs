@@ -1,7 +1,7 @@
 //! Notices noise that the speckle tests cannot remove: specks that come in clumps, or shapes that
 //! do not last. Until there is some, a mask is taken at its word.
 
-use super::fleeting::Fleeting;
+use super::fleeting::{Fleeting, SAMPLE};
 use super::{Evidence, LEAST_MASS, Source};
 use crate::mask::Piece;
 use crate::tracks::{Forecast, Forecasts};
@@ -68,9 +68,8 @@ fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
         evidence.is_new(piece)
             && ((piece.mass as f32) < tiny || forecasts.owner(piece.shape).is_some_and(is_larger))
     };
-    let pieces = evidence.pieces.all().iter();
-    let shapes = pieces.filter(|piece| piece.mass as f32 >= evidence.least_mass);
-    shapes.take(256).filter(is_fragment).count() as f32 >= FEWEST_SPECKS
+    let sample = evidence.shapes().take(SAMPLE).map(|(_, piece)| piece);
+    sample.filter(is_fragment).count() as f32 >= FEWEST_SPECKS
 }
 
 /// The verdict on a stream.

@@ -11,7 +11,7 @@ const FARTHEST_JUMP: f32 = 4.0;
 /// A shape keeps its mass within this factor between two frames.
 const LIKE_MASS: f32 = 1.25;
 /// Only this many shapes of a frame are judged. A sample tells as much as thousands do.
-const SAMPLE: usize = 256;
+pub const SAMPLE: usize = 256;
 
 /// The shapes of the last frame that was looked at.
 #[derive(Default)]
@@ -35,10 +35,8 @@ impl Fleeting {
     pub fn note(&mut self, evidence: &Evidence) -> bool {
         std::mem::swap(&mut self.shapes, &mut self.before);
         let is_next = std::mem::replace(&mut self.frame, evidence.frames) + 1 == evidence.frames;
-        let pieces = evidence.pieces.all().iter().enumerate();
-        let heavy = pieces.filter(|(_, piece)| piece.mass as f32 >= evidence.least_mass);
         self.shapes.clear();
-        self.shapes.extend(heavy.take(4 * SAMPLE).map(|(index, &piece)| Shape {
+        self.shapes.extend(evidence.shapes().take(4 * SAMPLE).map(|(index, &piece)| Shape {
             index,
             piece,
             bounds: piece.shape.bounds(),
@@ -82,6 +80,6 @@ impl Shape {
         let runs = evidence.pieces.runs(self.index).flatten();
         let kept: u64 = runs.map(|&run| u64::from(last.count_in(run))).sum();
         3 * kept < 2 * last.count_in_rect(self.bounds).min(self.piece.mass.into())
-            && self.bounds.grown(1).union(last.bounds()) == last.bounds()
+            && self.bounds.is_well_within(last.bounds())
     }
 }

@@ -205,6 +205,12 @@ impl Evidence {
         self.audit.is_only_fleeting()
     }
 
+    /// The pieces that are too heavy for noise, with their numbers.
+    fn shapes(&self) -> impl Iterator<Item = (usize, &Piece)> {
+        let pieces = self.pieces.all().iter().enumerate();
+        pieces.filter(|(_, piece)| piece.mass as f32 >= self.least_mass)
+    }
+
     fn network(&self) -> Option<&Learned> {
         self.learned.as_ref().filter(|_| self.source == Source::Network).map(|(learned, _)| learned)
     }

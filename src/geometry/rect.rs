@@ -56,6 +56,11 @@ impl Rect {
         (shared.left < shared.right) & (shared.top < shared.bottom)
     }
 
+    /// Whether it lies within `frame`, and touches none of its edges.
+    pub fn is_well_within(self, frame: Self) -> bool {
+        self.grown(1).union(frame) == frame
+    }
+
     pub fn grown(self, margin: i32) -> Self {
         Self::new(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
     }

@@ -58,7 +58,7 @@ impl Steadier {
         let frame = Rect::new(0, 0, hulls.width as i32, hulls.height as i32);
         // The frame's edge holds one side of a shape still while the other moves.
         let is_in_view = |pair: &[&Object; 2]| {
-            pair.iter().all(|object| object.polygon.bounds().grown(1).union(frame) == frame)
+            pair.iter().all(|object| object.polygon.bounds().is_well_within(frame))
         };
         for object in &mut steadied.objects {
             let reach = self.reach(object.id);

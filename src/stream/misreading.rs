@@ -1,5 +1,6 @@
 //! Notices masks that seem to be read the wrong way.
 
+use crate::background::SHADOW;
 use crate::error::Warning;
 use crate::evidence::Evidence;
 use crate::mask::{Channel, Frame, PixelFormat, Reading};
@@ -9,8 +10,6 @@ use crate::settings::Settings;
 const MOSTLY_SET: f32 = 0.67;
 /// Lossy video leaves this much ripple on a blank picture whose black is not 0.
 const RIPPLE: u32 = 8;
-/// Background subtraction marks shadows with this value.
-const SHADOW: u32 = 127;
 /// A shadow may come before any object, so it draws no warning in this many frames.
 const SHADOW_PATIENCE: usize = 20;
 /// After the first frame, each one has every so many rows looked at.
@@ -56,7 +55,7 @@ impl Misreading {
             // It is read rightly, and lies in an excluded region.
             return None;
         }
-        let may_be_shadow = brightest == SHADOW && self.frames < SHADOW_PATIENCE;
+        let may_be_shadow = brightest == u32::from(SHADOW) && self.frames < SHADOW_PATIENCE;
         if brightest > darkest && !may_be_shadow && (darkest == 0 || brightest - darkest > RIPPLE) {
             let [brightest, threshold] = [brightest, reading.threshold()].map(|value| value as u16);
             return Some(Warning::BelowThreshold { brightest, threshold });
