@@ -67,15 +67,19 @@ soak:
 	@scripts/system-packages $(BUILD_PACKAGES) $(BASE_PACKAGES)
 	cargo run --release --locked --example soak
 
-# The weights and their test's reference are rewritten in place.
-train: TRAIN := target/training
-train: LEARNED := src/evidence/learned
+# Both networks' weights, and a test's reference, are rewritten in place. They train side by side.
+train: TRAIN := $(CURDIR)/target/training
+train: RUN = cd training && OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(TRAIN)/venv/bin/python -m
+train: MASKS := ../src/evidence/learned
 train:
-	@scripts/system-packages python3-venv
+	@scripts/system-packages build-essential python3-venv
 	@scripts/python-env training/requirements.txt $(TRAIN)/venv
+	cargo build --locked --profile python --no-default-features --example player --target-dir target
 	rm -rf $(TRAIN)/clips
-	$(TRAIN)/venv/bin/python training/train.py $(TRAIN)/clips $(LEARNED)/weights.bin
-	$(TRAIN)/venv/bin/python training/reference.py $(LEARNED)/weights.bin $(LEARNED)/reference.bin
+	($(RUN) masks.train $(TRAIN)/clips/masks $(MASKS)/weights.bin $(MASK_OPTIONS)) & \
+	($(RUN) pictures.train $(TRAIN)/clips/pictures ../target/python/examples/libplayer.so \
+		../src/background/weights.bin $(PICTURE_OPTIONS)) && wait $$!
+	$(RUN) masks.reference $(MASKS)/weights.bin $(MASKS)/reference.bin
 	rm -r $(TRAIN)/clips
 
 # sudo hides the user's cargo, so under it what `make` has built is installed as it is.

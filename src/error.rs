@@ -62,4 +62,11 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     SeparateShape { value: u32 },
+    /// A large solid shape has been without a hull for many frames.
+    #[error(
+        "a large solid shape at {x},{y} has been left out as noise for a long time: if it is an \
+         object, set `model` to exact, and `min-area` to keep the noise out"
+    )]
+    #[non_exhaustive]
+    ShapeLeftOut { x: u32, y: u32 },
 }

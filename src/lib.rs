@@ -40,6 +40,7 @@ mod hindsight;
 mod labels;
 mod mask;
 mod model;
+mod network;
 mod objects;
 mod placing;
 #[cfg(feature = "plugin")]
@@ -65,6 +66,7 @@ pub use stream::Engine;
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::background::training;
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::class_names::ClassNames;
     pub use crate::labels::{label_spans, spans_by_id};

@@ -66,7 +66,7 @@ pub struct Object {
     /// With `objects=instances`, the value that it has in this frame's mask.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<u32>,
-    /// Whether [`LookAhead`](crate::LookAhead) took the hull from other frames.
+    /// Whether [`LookAhead`](crate::LookAhead) or `count` took the hull from other frames.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub filled: bool,
 }

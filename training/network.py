@@ -1,85 +1,82 @@
-"""A small U-Net that says which quarters of each cell belong to an object.
+"""The small U-Net that reads both pictures and masks. src/network runs the same layers."""
 
-src/evidence/network.rs runs the same layers.
-"""
-
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-# Each layer's inputs, outputs, kernel side and stride, in the order of the weights file.
-LAYERS = {
-    "cells": (16, 16, 1, 1),
-    "to_half": (16, 16, 3, 2),
-    "half": (16, 16, 3, 1),
-    "to_quarter": (16, 32, 3, 2),
-    "to_eighth": (32, 32, 3, 2),
-    "eighth": (32, 32, 3, 1),
-    "from_quarter": (32, 16, 3, 1),
-    "from_half": (16, 16, 3, 1),
-    "survey": (16, 1, 1, 1),
-    "from_cells": (16, 16, 3, 1),
-    "verdict": (16, 4, 1, 1),
-}
 # Where the survey's logit is below this, the last two layers are skipped and nothing is believed.
 SURVEY_LIMIT = -3.0
 # The file holds 16-bit integers, in steps of this size.
 WEIGHT_STEP = 2.0**-12
+LARGEST_WEIGHT = 7.99
+
+
+@dataclass
+class Design:
+    inputs: int
+    # The outputs of each layer on the way down: on whole cells, and after each of three halvings.
+    widths: list[list[int]]
+    outputs: int
+
+
+class Layer:
+    def __init__(self, inputs: int, outputs: int, side: int = 3, stride: int = 1) -> None:
+        taps, self.side, self.stride = side * side * inputs, side, stride
+        self.kernel = (torch.randn(outputs, taps) / taps**0.5).requires_grad_()
+        self.biases = torch.zeros(outputs, requires_grad=True)
+
+    def __call__(self, planes: Tensor) -> Tensor:
+        kernel = self.kernel.view(len(self.biases), self.side, self.side, -1).permute(0, 3, 1, 2)
+        kernel, biases = kernel.to(planes.dtype), self.biases.to(planes.dtype)
+        return functional.conv2d(planes, kernel, biases, self.stride, self.side // 2)
 
 
 class Network:
-    def __init__(self) -> None:
-        self.kernels = {
-            name: (torch.randn(outputs, side * side * inputs) / side / inputs**0.5).requires_grad_()
-            for name, (inputs, outputs, side, _) in LAYERS.items()
-        }
-        self.biases = {
-            name: torch.zeros(outputs, requires_grad=True)
-            for name, (_, outputs, *_) in LAYERS.items()
-        }
+    def __init__(self, design: Design) -> None:
+        cells, half, quarter, _ = (widths[-1] for widths in design.widths)
+        self.down, inputs = [[Layer(design.inputs, cells, side=1)]], cells
+        for widths in design.widths[1:]:
+            self.down.append([])
+            for outputs in widths:
+                self.down[-1].append(Layer(inputs, outputs, stride=1 if self.down[-1] else 2))
+                inputs = outputs
+        self.up = [Layer(quarter, half), Layer(half, cells), Layer(cells, cells)]
+        self.survey, self.verdict = Layer(cells, 1, side=1), Layer(cells, design.outputs, side=1)
 
-    def logits(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
-        """The survey for each 2×2 cells and the verdict for each quarter, channels first."""
-        cells = self.layer("cells", inputs).relu_()
-        half = self.layer("half", self.layer("to_half", cells).relu_()).relu_()
-        quarter = self.layer("to_quarter", half).relu_()
-        eighth = self.layer("eighth", self.layer("to_eighth", quarter).relu_()).relu_()
-        quarter = self.layer("from_quarter", quarter + enlarged(eighth, quarter)).relu_()
-        half = self.layer("from_half", half + enlarged(quarter, half)).relu_()
-        cells = self.layer("from_cells", cells + enlarged(half, cells)).relu_()
-        return self.layer("survey", half), self.layer("verdict", cells)
+    def logits(self, planes: Tensor) -> tuple[Tensor, Tensor]:
+        """The survey for each 2×2 cells and the verdict for each cell, channels first."""
+        levels = []
+        for layers in self.down:
+            for layer in layers:
+                planes = layer(planes).relu_()
+            levels.append(planes)
+        for layer, fine in zip(self.up, levels[2::-1], strict=True):
+            coarse, planes = planes, layer(fine + enlarged(planes, fine)).relu_()
+        return self.survey(coarse).float(), self.verdict(planes).float()
 
-    def layer(self, name: str, planes: Tensor) -> Tensor:
-        inputs, outputs, side, stride = LAYERS[name]
-        kernel = self.kernels[name].view(outputs, side, side, inputs).permute(0, 3, 1, 2)
-        return functional.conv2d(planes, kernel, self.biases[name], stride, side // 2)
+    def layers(self) -> list[Layer]:
+        """In the order of the file."""
+        down = [layer for layers in self.down for layer in layers]
+        return [*down, *self.up[:2], self.survey, self.up[2], self.verdict]
 
     def parameters(self) -> list[Tensor]:
         """Each layer's kernel, indexed [row, column, input, output], and then its biases."""
-        return [part for name in LAYERS for part in (self.kernels[name].T, self.biases[name])]
+        return [part.detach() for layer in self.layers() for part in (layer.kernel.T, layer.biases)]
 
-    def save(self, path: Path) -> None:
-        steps = torch.cat([part.detach().flatten() for part in self.parameters()]) / WEIGHT_STEP
-        if not steps.abs().max() < 2**15 - 1:
-            raise OverflowError("a weight does not fit in 16 bits")
-        steps.round().numpy().astype("<i2").tofile(path)
+    def to_bytes(self) -> bytes:
+        steps = torch.cat([part.flatten() for part in self.parameters()]) / WEIGHT_STEP
+        return bytes(steps.round().numpy().astype("<i2").tobytes())
 
-    @classmethod
-    def load(cls, path: Path) -> "Network":
-        network, values = cls(), torch.from_numpy(np.fromfile(path, "<i2")) * WEIGHT_STEP
-        parts = [part.detach() for part in network.parameters()]
+    def load(self, file: bytes) -> None:
+        values, parts = torch.tensor(np.frombuffer(file, "<i2")) * WEIGHT_STEP, self.parameters()
         for part, stored in zip(parts, values.split([p.numel() for p in parts]), strict=True):
             part.copy_(stored.view(part.shape))
-        return network
 
 
 def enlarged(coarse: Tensor, fine: Tensor) -> Tensor:
-    return functional.interpolate(coarse, scale_factor=2)[..., : fine.shape[2], : fine.shape[3]]
-
-
-def beliefs(survey: Tensor, verdict: Tensor) -> Tensor:
-    """From 0 to 1, indexed [clip, row, column, quarter]."""
-    return (verdict.sigmoid() * (enlarged(survey, verdict) > SURVEY_LIMIT)).permute(0, 2, 3, 1)
+    doubled = functional.interpolate(coarse, scale_factor=2)
+    is_even = doubled.shape[2:] == fine.shape[2:]
+    return doubled if is_even else doubled[..., : fine.shape[2], : fine.shape[3]]

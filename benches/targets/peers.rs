@@ -21,7 +21,7 @@ pub fn opencv() -> Result<()> {
         ("one object, 5% speckle", Clip::one(0.05), "masks", 1.0),
         ("twenty objects, 1% speckle", Clip::twenty(), "masks", 2.0),
         ("twenty instances", Clip::instances(), "instances", 0.5),
-        ("pictures, against MOG2", Clip::pictures(), "pictures", 0.08),
+        ("pictures, against MOG2", Clip::pictures(), "pictures", 0.05),
     ] {
         let (mut element, mut peer) = (Element::new(&clip, 1)?, Peer::start(&clip, peer)?);
         let times =

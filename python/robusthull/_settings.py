@@ -37,6 +37,8 @@ class Settings(TypedDict, total=False):
     values: Sequence[int]
     ignore_values: Sequence[int]
     float_threshold: float | None
+    sensitivity: float
+    count: int | None
     area_weight: float | None
     length_weight: float | None
     landmark_weight: float | None

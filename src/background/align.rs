@@ -8,11 +8,15 @@ const REACH: isize = 4;
 const ROW_STEP: usize = 7;
 /// A pixel that differs by more than this is an object, and counts no more for it.
 const MOST_DIFFERENCE: u8 = 24;
-/// This share of a change of exposure is let through, so that the model follows it in time.
-const LEAK: f32 = 0.02;
+/// A picture shows another view if its edges correlate with the background's by less than this,
+const LEAST_CORRELATION: f32 = 0.25;
+/// and either this share of it differs as an object would,
+const MOST_DIFFERING: f32 = 0.4;
+/// or its edges have lost all but this share of their energy, as in a grey or a black frame.
+const LEAST_ENERGY: f32 = 0.02;
 
 /// How a picture relates to the background.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Alignment {
     /// Where the picture has each of the background's pixels, from its own place.
     pub shift: [isize; 2],
@@ -20,19 +24,35 @@ pub struct Alignment {
     gain: u16,
 }
 
+impl Default for Alignment {
+    fn default() -> Self {
+        Self { shift: [0, 0], gain: 256 }
+    }
+}
+
 impl Alignment {
+    /// There is none if the picture is damaged, or the camera has moved or switched to night mode.
+    /// What the first channel of `beliefs` had for an object does not count.
     #[inline(always)]
-    pub fn measure(picture: &Picture, background: &Picture) -> Self {
-        let gain = gain(picture, background, [0, 0]);
-        let shift = shift(picture, background, gain);
-        Self {
-            shift,
-            gain: if shift == [0, 0] { gain } else { self::gain(picture, background, shift) },
-        }
+    pub fn measure(picture: &Picture, background: &Picture, beliefs: &Picture) -> Option<Self> {
+        let pictures = [picture, background, beliefs];
+        let gain = gain(pictures, [0, 0]);
+        let shift = shift(pictures, gain);
+        let gain = if shift == [0, 0] { gain } else { self::gain(pictures, shift) };
+        is_same_view(pictures, shift, gain).then_some(Self { shift, gain })
     }
 
-    /// Writes row `y` of `picture` as the background would have it. What the picture lacks, past
-    /// its edge or in a highlight that has clipped, is taken from the background.
+    pub fn gain(self) -> f32 {
+        f32::from(self.gain) / 256.0
+    }
+
+    pub fn without_gain(self) -> Self {
+        Self { gain: 256, ..self }
+    }
+
+    /// Writes row `y` of `picture` as the background would have it. What lies past its edge is
+    /// taken from the background. The sky, a lamp or a clipped highlight does not follow the exposure
+    /// as the rest does, so each pixel gets the share of the gain that fits it best.
     #[inline(always)]
     pub fn apply(self, picture: &Picture, background: &Picture, y: usize, out: [&mut [u8]; 3]) {
         let source = y.checked_add_signed(self.shift[1]).filter(|&y| y < picture.height);
@@ -45,45 +65,47 @@ impl Alignment {
             let scaled = |value: u8, zero: i32| {
                 (zero + (((i32::from(value) - zero) * gain + 128) >> 8)).clamp(0, 255) as u8
             };
-            if channel > 0 {
+            if gain == 256 {
+                values.for_each(|(out, &value)| *out = value);
+            } else if channel > 0 {
                 values.for_each(|(out, &value)| *out = scaled(value, 128));
-            } else if gain < 240 {
-                values.for_each(|(out, &value)| {
-                    *out = scaled(value, 0).max(if value >= 235 { *out } else { 0 })
-                });
             } else {
-                values.for_each(|(out, &value)| *out = scaled(value, 0));
+                values.for_each(|(out, &value)| {
+                    let scaled = scaled(value, 0);
+                    *out = (*out).max(value.min(scaled)).min(value.max(scaled));
+                });
             }
         }
     }
 }
 
-/// The measured rows of both pictures, without the margin that a shift could leave.
+/// The measured rows of the picture, the background and the beliefs, without the margin that a
+/// shift could leave.
 #[inline(always)]
-fn rows<'a>(
-    picture: &'a Picture,
-    background: &'a Picture,
+fn rows(
+    [picture, background, beliefs]: [&Picture; 3],
     [dx, dy]: [isize; 2],
-) -> impl Iterator<Item = (&'a [u8], &'a [u8])> {
+) -> impl Iterator<Item = [&[u8]; 3]> {
     let margin = REACH as usize;
     let length = picture.width.saturating_sub(2 * margin);
     let last = if length == 0 { 0 } else { picture.height.saturating_sub(margin) };
     (margin..last).step_by(ROW_STEP).map(move |y| {
         let moved = &picture.luma(y.wrapping_add_signed(dy))[margin.wrapping_add_signed(dx)..];
-        (&moved[..length], &background.luma(y)[margin..][..length])
+        let [known, believed] = [&background.luma(y)[margin..], &beliefs.luma(y)[margin..]];
+        [&moved[..length], &known[..length], &believed[..length]]
     })
 }
 
 /// The median ratio, which objects do not move.
 #[inline(always)]
-fn gain(picture: &Picture, background: &Picture, shift: [isize; 2]) -> u16 {
+fn gain(pictures: [&Picture; 3], shift: [isize; 2]) -> u16 {
     let (mut counts, mut total) = ([0_u32; 1024], 0);
-    for (row, known) in rows(picture, background, shift) {
+    for [row, known, believed] in rows(pictures, shift) {
         // Sums of a few pixels, as single ones have too few levels to show a slight change.
-        for (values, known) in row.as_chunks::<8>().0.iter().zip(known.as_chunks::<8>().0) {
-            let [value, known] = [values, known]
-                .map(|pixels| pixels.iter().map(|&pixel| u32::from(pixel)).sum::<u32>());
-            if value.min(known) > 8 * 20 && value.max(known) < 8 * 230 {
+        for x in (0..row.len() / 8).map(|group| 8 * group) {
+            let sum = |row: &[u8]| row[x..x + 8].iter().map(|&pixel| u32::from(pixel)).sum::<u32>();
+            let (value, known) = (sum(row), sum(known));
+            if value.min(known) > 8 * 10 && value.max(known) < 8 * 230 && sum(believed) < 128 {
                 counts[(((256 * known + value / 2) / value) as usize).min(1023)] += 1;
                 total += 1;
             }
@@ -94,14 +116,16 @@ fn gain(picture: &Picture, background: &Picture, shift: [isize; 2]) -> u16 {
         below += count;
         2 * below > total
     });
-    median.map_or(256, |median| (median as f32 + LEAK * (256.0 - median as f32)).round() as u16)
+    // A few lit places in a dark or a clipped picture say nothing of the whole.
+    let is_telling = 80 * ROW_STEP * total as usize > pictures[0].width * pictures[0].height;
+    median.filter(|_| is_telling).map_or(256, |median| median as u16)
 }
 
 #[inline(always)]
-fn shift(picture: &Picture, background: &Picture, gain: u16) -> [isize; 2] {
+fn shift(pictures: [&Picture; 3], gain: u16) -> [isize; 2] {
     let misfit = |shift| {
         let mut sum = 0;
-        for (row, known) in rows(picture, background, shift) {
+        for [row, known, _] in rows(pictures, shift) {
             let scaled =
                 row.iter().map(|&value| ((u16::from(value) * (gain / 4)) >> 6).min(255) as u8);
             sum += scaled
@@ -123,4 +147,33 @@ fn shift(picture: &Picture, background: &Picture, gain: u16) -> [isize; 2] {
         }
     }
     best.1
+}
+
+#[inline(always)]
+fn is_same_view(pictures: [&Picture; 3], shift: [isize; 2], gain: u16) -> bool {
+    let (mut sums, mut pixels, most) = ([0.0; 4], 0.0, i32::from(MOST_DIFFERENCE));
+    for [row, known, believed] in rows(pictures, shift).filter(|rows| rows[0].len() > 2) {
+        let (mut own, length) = ([0; 4], row.len() - 2);
+        let [next, next_known] = [&row[2..][..length], &known[2..][..length]];
+        for x in 0..length {
+            let level = |row: &[u8]| (i32::from(row[x]) * i32::from(gain)) >> 8;
+            let counts = i32::from(believed[x] < 128);
+            let edge = counts * (level(next) - level(row)).clamp(-most, most);
+            let usual =
+                counts * (i32::from(next_known[x]) - i32::from(known[x])).clamp(-most, most);
+            let differs = counts * i32::from((level(row) - i32::from(known[x])).abs() > most / 2);
+            own = [
+                own[0] + edge * usual,
+                own[1] + edge * edge,
+                own[2] + usual * usual,
+                own[3] + differs,
+            ];
+        }
+        sums = [0, 1, 2, 3].map(|index| sums[index] + own[index] as f32);
+        pixels += length as f32;
+    }
+    let [shared, energy, usual_energy, differing] = sums;
+    let is_blank = energy + pixels / 20.0 < LEAST_ENERGY * usual_energy;
+    let is_alike = shared > LEAST_CORRELATION * (energy * usual_energy).sqrt();
+    !is_blank && (is_alike || differing <= MOST_DIFFERING * pixels)
 }

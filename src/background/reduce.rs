@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch};
 use crate::mask::{Component, Components};
 
 /// The model works on at most this many pixels.
-const MOST_PIXELS: u64 = 240_000;
+const MOST_PIXELS: u64 = 1 << 18;
 
 /// How many pixels of a frame, along each side, make one of the model's: a power of two.
 pub fn factor_for(width: u32, height: u32) -> usize {

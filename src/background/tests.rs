@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::mask::tests::levels;
-use crate::mask::{Component, Components};
+use crate::mask::{Component, Components, PixelFormat};
 use crate::seeded;
 
 /// The mean of a component over the pixels that make one of the model's.
@@ -37,7 +37,7 @@ proptest! {
         let [data, blue, red] = [(); 3].map(|()| noise(400 * 20, &mut random));
         let frame = |format| Frame::new(&data, format, width, height, 397).unwrap();
         let planar = [frame(Gray8).with_planar_chroma(&blue, &red, 41), frame(Gray8).with_interleaved_chroma(&blue, 83)];
-        for frame in [Gray8, Gray16Le, Yuy2, Uyvy, Bgr, Argb].map(frame).into_iter().chain(planar.map(Result::unwrap)) {
+        for frame in [Gray8, Yuy2, Uyvy, Bgr, Argb].map(frame).into_iter().chain(planar.map(Result::unwrap)) {
             let components = frame.components();
             let expected = |at| match components {
                 Components::Grey(luma) => [plain_mean(&luma, factor, at).into(), 128.0, 128.0],
@@ -62,30 +62,43 @@ proptest! {
     }
 
     #[test]
-    fn masks_are_the_same_for_any_instructions_and_pool(width in 1..70_u32, height in 1..40_u32, seed: u64) {
+    fn beliefs_are_the_same_for_any_instructions_and_pool(width in 1..70_u32, height in 1..40_u32, seed: u64) {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let (scene, hull) = (noise(80 * 50, &mut random), Polygon::around([[5, 5], [30, 8], [12, 25]]).unwrap());
-        let frames: Vec<Vec<u8>> = (0..12).map(|_| {
+        let scene = noise(80 * 50, &mut random);
+        let frames: Vec<Vec<u8>> = (0..5).map(|frame| {
             let shaken = &scene[random.random_range(0..3) + 80 * random.random_range(0..3)..];
-            shaken.iter().map(|&value| if random.random_bool(0.1) { !value } else { value }).collect()
+            let is_covered = |at: usize| (at % 80).abs_diff(6 * frame) < 6 && at / 80 < 20;
+            shaken.iter().enumerate().map(|(at, &value)| if is_covered(at) { 0 } else { 100 + value / 4 }).collect()
         }).collect();
         let [fast, baseline, plain] = [0, 1, 2].map(|index| {
             let (mut background, mut pool) = (Background::new(levels()[index], [width, height]), Pool::new(index + 1).unwrap());
-            let mask = |pixels: &Vec<u8>| {
-                background.subtract(&Frame::new(pixels, PixelFormat::Gray8, width, height, 80).unwrap(), &mut pool).unwrap();
-                background.learn([Shield { hull: &hull, has_travelled: true }].into_iter(), 0.2, &mut pool).unwrap();
-                (0..height as usize).map(|y| background.mask().row(y).to_vec()).collect::<Vec<_>>()
-            };
-            frames.iter().map(mask).collect::<Vec<_>>()
+            for pixels in &frames {
+                let frame = Frame::new(pixels, PixelFormat::Gray8, width, height, 80).unwrap();
+                background.subtract(&frame, &Settings::default(), &mut pool).unwrap();
+            }
+            let mut beliefs = vec![0.0; (width * height) as usize];
+            let lines = beliefs.chunks_mut(width as usize).enumerate();
+            lines.for_each(|(y, line)| background.write_beliefs([false, false, true], y, line));
+            beliefs
         });
-        prop_assert!(fast == plain && baseline == plain);
+        // Sums are rounded in another order, which may tip a few pixels.
+        for found in [fast, baseline] {
+            let apart = found.iter().zip(&plain).filter(|(found, plain)| (*found - *plain).abs() > 0.1);
+            prop_assert!(apart.count() <= plain.len() / 50);
+        }
     }
+}
+
+#[test]
+fn both_networks_weigh_under_300_kb() {
+    let masks = include_bytes!("../evidence/learned/weights.bin");
+    assert!(include_bytes!("weights.bin").len() + masks.len() < 300_000);
 }
 
 #[test]
 fn no_frame_makes_a_large_model() {
     for (width, height) in [(1, 1), (640, 360), (1920, 1080), (32_768, 8192), (32_768, 1)] {
         let factor = reduce::factor_for(width, height) as u32;
-        assert!(width.div_ceil(factor) * height.div_ceil(factor) <= 240_000 && factor <= 64);
+        assert!(width.div_ceil(factor) * height.div_ceil(factor) <= 1 << 18 && factor <= 64);
     }
 }

@@ -1,8 +1,10 @@
 //! Notices noise that the speckle tests cannot remove: specks that come in clumps, or shapes that
 //! do not last. Until there is some, a mask is taken at its word.
 
-use super::fleeting::{Fleeting, SAMPLE};
-use super::{Evidence, LEAST_MASS, Source};
+use super::Evidence;
+use super::blobs::{SAMPLE, shapes};
+use super::masks::LEAST_MASS;
+use super::speckle::Noise;
 use crate::mask::Piece;
 use crate::tracks::{Forecast, Forecasts};
 
@@ -10,8 +12,8 @@ use crate::tracks::{Forecast, Forecasts};
 const DOUBT_STEP: u32 = 3;
 /// The network hands back within this many quiet frames.
 const MOST_DOUBT: u32 = 240;
-/// With clumps and more doubt than this, the verdict is settled, and only one frame in so many is audited.
-const AUDIT_PERIOD: u32 = 12;
+/// With more doubt than this, what looks like a scatter is heavy noise.
+const SETTLED_DOUBT: u32 = 12;
 /// A clean mask has fewer specks and new fragments than this.
 const FEWEST_SPECKS: f32 = 12.0;
 /// A mask of a single object is noisy only from this many specks on. Short of that, following the
@@ -33,15 +35,16 @@ impl Findings {
     /// Of `evidence` from which only speckle has been removed.
     pub fn of(
         evidence: &Evidence,
+        noise: Noise,
+        has_fleeting_shapes: bool,
         forecasts: &Forecasts,
-        fleeting: &mut Fleeting,
         is_single: bool,
     ) -> Self {
-        if matches!(evidence.source, Source::Scatter(_)) {
+        if noise.scatter_density.is_some() {
             return Self { is_scatter: true, ..Self::default() };
         }
-        let (pieces, rate) = (evidence.pieces.all(), evidence.noise.rate);
-        let is_speck = |piece: &&Piece| (piece.mass as f32) < LEAST_MASS * evidence.grain;
+        let (pieces, rate) = (evidence.pieces.all(), noise.rate);
+        let is_speck = |piece: &&Piece| (piece.mass as f32) < LEAST_MASS;
         let specks = pieces.iter().filter(is_speck).count() as f32;
         // Independent noise leaves its own specks below the mildest filter's rate, and a few above.
         let explained =
@@ -49,12 +52,12 @@ impl Findings {
         let has_clumps =
             specks - explained > if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
         let has_fleeting_shapes = !is_single
-            && (has_clumps || fleeting.note(evidence) || has_new_fragments(evidence, forecasts));
+            && (has_clumps || has_fleeting_shapes || has_new_fragments(evidence, forecasts));
         Self {
             has_clumps,
             has_fleeting_shapes,
             is_scatter: false,
-            has_speckle: evidence.source == Source::Filtered,
+            has_speckle: evidence.quality.shimmer > 0.0,
         }
     }
 }
@@ -68,7 +71,7 @@ fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
         evidence.is_new(piece)
             && ((piece.mass as f32) < tiny || forecasts.owner(piece.shape).is_some_and(is_larger))
     };
-    let sample = evidence.shapes().take(SAMPLE).map(|(_, piece)| piece);
+    let sample = shapes(evidence).take(SAMPLE).map(|(_, piece)| piece);
     sample.filter(is_fragment).count() as f32 >= FEWEST_SPECKS
 }
 
@@ -76,8 +79,6 @@ fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
 #[derive(Default)]
 pub struct Audit {
     doubt: u32,
-    /// Frames since the last findings.
-    unaudited: u32,
     last: Findings,
     has_seen_specks: bool,
 }
@@ -92,26 +93,14 @@ impl Audit {
         self.is_noisy() && !self.has_seen_specks
     }
 
-    pub fn count_frame(&mut self) {
-        self.unaudited = self.unaudited.saturating_add(1);
-    }
-
-    /// Whether this frame's findings are wanted.
-    pub fn is_due(&self) -> bool {
-        let is_settled =
-            self.doubt > AUDIT_PERIOD && (self.last.has_clumps || self.last.is_scatter);
-        !is_settled || self.unaudited >= AUDIT_PERIOD
-    }
-
     pub fn note(&mut self, findings: Findings) {
         // All shapes are new after a cut, and heavy noise can look like a scatter.
         let is_noisy = findings.has_clumps
             || findings.has_fleeting_shapes && self.last.has_fleeting_shapes
-            || findings.is_scatter && self.doubt > AUDIT_PERIOD;
-        let frames = std::mem::take(&mut self.unaudited);
+            || findings.is_scatter && self.doubt > SETTLED_DOUBT;
         self.doubt = match is_noisy {
-            true => (self.doubt + DOUBT_STEP * frames).min(MOST_DOUBT),
-            false => self.doubt.saturating_sub(frames),
+            true => (self.doubt + DOUBT_STEP).min(MOST_DOUBT),
+            false => self.doubt.saturating_sub(1),
         };
         self.has_seen_specks |= findings.has_clumps || findings.has_speckle;
         self.last = findings;

@@ -1,7 +1,6 @@
 //! An object's inlier and outlier counts.
 
 use super::Context;
-use crate::evidence::Source;
 use crate::geometry::{Polygon, Rect, Span};
 use crate::settings::Objects;
 
@@ -28,7 +27,7 @@ pub fn count(context: &Context, own: usize, hull: &Polygon, spans: &mut Vec<Span
         spans[(span.y - bounds.top) as usize] = span;
     }
 
-    let are_runs_set = context.evidence.source == Source::Mask && !pieces.is_coarsened();
+    let are_runs_set = context.evidence.quality.shimmer == 0.0 && !pieces.is_coarsened();
     let shared = |run: Span, start: i32, end: i32| {
         let (start, end) = (run.start.max(start), run.end.min(end));
         match start < end {

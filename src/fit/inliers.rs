@@ -2,7 +2,7 @@
 
 use super::window::{Grid, SIDE, Window};
 use super::{Context, Memory};
-use crate::evidence::{Evidence, Source};
+use crate::evidence::Evidence;
 use crate::geometry::{Polygon, RowExtents, Span};
 use crate::objects::Group;
 
@@ -14,10 +14,12 @@ const RESTLESS_MARGIN: f32 = 11.0;
 const QUIET_MARGIN: f32 = 0.7;
 /// In cells: how much further out steady evidence is still an inlier.
 const STEADY_MARGIN: f32 = 3.5;
+/// In cells: the widest margin, times the share of the mass that the user allows to be cut off.
+const TRIMMED_MARGIN: f32 = 0.04;
+/// In cells: how much further out a full cell is an inlier then. So a body stays, and its cable goes.
+const THICK_MARGIN: f32 = 4.0;
 /// An object keeps more than this share of its evidence, unless it has changed altogether.
 const LEAST_SHARE: f32 = 0.7;
-/// Scattered points fall short of their object's outline by about this share of their spacing.
-const SPREAD: f32 = 0.2;
 /// An outline is frayed if it turns back more often than this, per row.
 const FRAYED_RATE: f32 = 0.03;
 
@@ -45,36 +47,46 @@ impl Inliers {
     /// Keeps what lies within a margin of φ = 0. Returns false if that is so little that φ must
     /// be out of date.
     #[inline(always)]
-    pub fn choose(&mut self, context: &Context, memory: &Memory, group: &Group) -> bool {
+    pub fn choose(
+        &mut self,
+        context: &Context,
+        memory: &Memory,
+        cover: &Grid,
+        group: &Group,
+    ) -> bool {
         self.take_all(context.evidence, group);
-        let (margin, steady_margin) = match context.evidence.source {
-            Source::Network => (BELIEVED_MARGIN, 0.0),
+        let (margin, steady_margin) = match context.evidence.beliefs {
+            Some(_) => (BELIEVED_MARGIN, 0.0),
             _ => (
                 RESTLESS_MARGIN * memory.restlessness
                     + QUIET_MARGIN * (context.strays.blobs.recip() - 1.0),
                 STEADY_MARGIN,
             ),
         };
-        if margin > SIDE as f32 {
+        let trimmed = TRIMMED_MARGIN / context.trimming();
+        if margin.min(trimmed) > SIDE as f32 {
             return true;
         }
         let (level_set, presence, window) = (memory.level_set(), &memory.presence, &memory.window);
         let excess: Grid = std::array::from_fn(|cell| {
-            level_set[cell] - margin - steady_margin * presence[cell] * presence[cell]
+            let usual = margin + steady_margin * presence[cell] * presence[cell];
+            level_set[cell] - usual.min(trimmed + THICK_MARGIN * cover[cell] * cover[cell])
         });
         self.runs.retain_mut(|run| cut(window, &excess, run));
-        self.mass() as f32 > LEAST_SHARE * group.seen.mass as f32
+        self.mass() as f32 > (LEAST_SHARE - context.trimming()) * group.seen.mass as f32
     }
 
     #[inline(always)]
     pub fn hull(&mut self, evidence: &Evidence) -> Option<Polygon> {
-        let Some(points) = evidence.footholds() else {
+        let Some(points) = &evidence.support else {
             return self.extents.fit(self.runs.iter().copied()).hull();
         };
         self.extents.fit(self.runs.iter().filter_map(|&run| points.trim(run)));
         let (hull, frame) = (self.extents.hull()?, points.bounds());
-        let Source::Scatter(growth) = evidence.source else { return Some(hull) };
-        let spread = (SPREAD * growth as f32).round() as i32;
+        let spread = evidence.quality.shortfall;
+        if spread == 0 {
+            return Some(hull);
+        }
         let around = |&[x, y]: &[i32; 2]| {
             [[x - spread, y], [x + spread, y], [x, y - spread], [x, y + spread]]
         };

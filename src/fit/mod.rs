@@ -14,14 +14,14 @@ use fearless_simd::{Level, dispatch};
 use self::inliers::Inliers;
 pub use self::memory::Memory;
 use self::solve::Solver;
-use crate::evidence::{Evidence, Source};
+use crate::evidence::Evidence;
 use crate::geometry::{Octagon, Polygon, RectIndex, Span};
 use crate::mask::Piece;
 use crate::objects::{Group, Strays};
-use crate::settings::Settings;
+use crate::settings::{Settings, USUAL_OUTLIER_SHARE};
 
-/// Noise moves a hull by up to this many pixels, and by more if the object is a scatter.
-const SHIMMER: f32 = 2.5;
+/// A frayed outline moves by up to this many pixels, also in a mask without other noise.
+const FRAYING: f32 = 2.5;
 
 /// What all of a frame's objects share.
 pub struct Context<'a> {
@@ -30,6 +30,13 @@ pub struct Context<'a> {
     pub groups: &'a [Group],
     pub group_index: &'a RectIndex,
     pub strays: Strays,
+}
+
+impl Context<'_> {
+    /// The share of an object's mass that the user allows to be cut off, even from a clean mask.
+    fn trimming(&self) -> f32 {
+        (self.settings.outlier_share - USUAL_OUTLIER_SHARE).max(0.0) as f32
+    }
 }
 
 /// How an object's inliers are chosen.
@@ -82,7 +89,7 @@ impl Fitter {
         let (mut iterations, mut hull) = (0, None);
         if let Some(memory) = &mut memory {
             iterations = self.solver.solve(context, memory, group, is_warm);
-            if self.inliers.choose(context, memory, group) {
+            if self.inliers.choose(context, memory, &self.solver.cover, group) {
                 hull = self.inliers.hull(evidence);
             }
             memory.remember(&self.solver.cover);
@@ -94,16 +101,15 @@ impl Fitter {
         let hull = hull?;
         let seen =
             Piece { shape: Octagon::of_polygon(&hull), mass: self.inliers.mass(), ..group.seen };
-        let tolerance = match evidence.source {
-            Source::Mask if !self.inliers.is_frayed() => None,
-            Source::Scatter(growth) => Some(SHIMMER + growth as f32),
-            _ => Some(SHIMMER),
+        let tolerance = match evidence.quality.shimmer {
+            0.0 if self.inliers.is_frayed() => FRAYING,
+            shimmer => shimmer,
         };
-        let polygon = match memory.as_mut().zip(tolerance) {
-            Some((memory, tolerance)) => {
+        let polygon = match memory.as_mut() {
+            Some(memory) if tolerance > 0.0 => {
                 steady::steady(&mut memory.held, &hull, self.inliers.runs(), tolerance)
             }
-            None => hull,
+            _ => hull,
         };
         let counts = counts::count(context, number, &polygon, &mut self.spans);
         let clarity = group.clarity(evidence) * seen.mass as f32 / group.seen.mass as f32;

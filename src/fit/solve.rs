@@ -56,10 +56,17 @@ impl Solver {
     ) -> u32 {
         let Context { evidence, settings, .. } = context;
         let runs = group.members.iter().flat_map(|&member| evidence.pieces.runs(member));
-        memory.window.cover(runs, FULL_COVER.recip(), &mut self.cover);
-        self.weigh(evidence.beliefs(), memory, is_warm);
+        memory.window.cover(
+            runs,
+            if context.trimming() > 0.0 { 1.0 } else { FULL_COVER.recip() },
+            &mut self.cover,
+        );
+        self.weigh(evidence.beliefs.as_ref(), memory, is_warm);
+        if context.trimming() > 0.0 {
+            self.mass.iter_mut().zip(&self.cover).for_each(|(mass, cover)| *mass *= cover);
+        }
         if !is_warm || !settings.warm_start || has_wrapped(memory.level_set()) {
-            self.start_cold(memory);
+            self.start_cold(memory, context.trimming());
         }
 
         let parameters = self.parameters(settings.outlier_share as f32);
@@ -67,7 +74,7 @@ impl Solver {
         let most = settings.iterations.unwrap_or(ITERATIONS);
         self.admm.run(&mut memory.iterate, mass, &[], &parameters, most).unwrap_or_else(
             |diverged| {
-                self.start_cold(memory);
+                self.start_cold(memory, context.trimming());
                 diverged.iteration
             },
         )
@@ -115,8 +122,8 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn start_cold(&self, memory: &mut Memory) {
-        Support::of_percentile(&self.mass, INITIAL_PERCENTILE)
+    fn start_cold(&self, memory: &mut Memory, trimming: f32) {
+        Support::of_percentile(&self.mass, INITIAL_PERCENTILE + trimming / 2.0)
             .write_distance(memory.level_set_mut());
         memory.iterate.clear_multipliers();
     }

@@ -95,6 +95,13 @@ impl Octagon {
         (self.bounds().area() as f32).sqrt()
     }
 
+    /// Its longest extent, which changes little as it turns, strides or is half hidden.
+    pub fn length(self) -> f32 {
+        (0..4)
+            .map(|axis| (self.high[axis] - self.low[axis]) as f32 * STEP[axis])
+            .fold(1.0, f32::max)
+    }
+
     /// The mean distance between the two shapes' sides. It grows with a move and a change of shape.
     pub fn difference(self, other: Self) -> f32 {
         let apart = |axis: usize| {
@@ -103,10 +110,14 @@ impl Octagon {
         (0..4).map(|axis| apart(axis) as f32 * STEP[axis]).sum::<f32>() / 8.0
     }
 
-    /// The distance between the centres of the two bounding boxes.
-    pub fn distance(self, other: Self) -> f32 {
-        let [from, to] = [self, other].map(|shape| shape.bounds().centre());
-        (to[0] - from[0]).hypot(to[1] - from[1])
+    /// How far the shape has moved to become `other`. A side that moves alone does not count.
+    pub fn travel(self, other: Self) -> f32 {
+        let [x, y] = [0, 1].map(|axis| {
+            let [low, high] =
+                [other.low[axis] - self.low[axis], other.high[axis] - self.high[axis]];
+            0.clamp(low.min(high), low.max(high)) as f32
+        });
+        x.hypot(y)
     }
 
     /// About the distance between the two hulls: negative if they overlap.

@@ -64,7 +64,7 @@ fn is_taken(held: &Held, hull: &Polygon) -> bool {
     held.hulls.objects.iter().any(|object| 2.0 * object.polygon.shared_area(hull) >= hull.area())
 }
 
-fn add(held: &mut Held, hull: Polygon, age: u64, like: &Object) {
+pub fn add(held: &mut Held, hull: Polygon, age: u64, like: &Object) {
     if held.hulls.objects.len() < MAX_OBJECTS {
         let (inliers, confidence) = (held.mask.count_within(&hull), rounded(like.confidence / 2.0));
         let object = Object::new(like.id, hull);

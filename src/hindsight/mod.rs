@@ -1,7 +1,9 @@
 //! `--look-ahead`: a frame's hulls, corrected by the frames that follow it.
 
+mod brief;
 mod fill;
 mod lives;
+mod parting;
 mod steady;
 mod window;
 
@@ -19,7 +21,7 @@ const MAX_LOOK_AHEAD: u32 = 1000;
 /// An [`Engine`] whose results come some frames late, and are better for it.
 ///
 /// It drops what never became an object, reports an object from its first frame, fills short gaps,
-/// joins broken tracks and steadies wobbling outlines. It holds a bit per pixel of each frame that
+/// joins broken tracks, divides objects that part later, and steadies wobbling outlines. It holds a bit per pixel of each frame that
 /// is waiting.
 ///
 /// ```
@@ -90,7 +92,7 @@ impl LookAhead {
     /// Settles each frame that has `ahead` more after it.
     fn settle(&mut self, ahead: usize) {
         while self.settled + ahead < self.window.len() {
-            self.lives.settle(&mut self.window, self.settled, &self.engine);
+            self.lives.settle(&mut self.window, self.settled, self.engine.settings());
             self.steadier.measure(&self.window, self.settled);
             self.settled += 1;
         }

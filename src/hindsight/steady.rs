@@ -19,6 +19,8 @@ const WOBBLE_RATIO: f32 = 1.4;
 /// These bends in pixels are wobble. Less is rounding to whole pixels, and more is the camera's or
 /// the object's own motion.
 const WOBBLE: RangeInclusive<f32> = 0.4..=2.0;
+/// Nor is more than this share of an object's size: a small animal turns and bends that much.
+const MOST_WOBBLE: f32 = 0.03;
 /// A steadied hull that has changed by fewer pixels than this has only been rounded differently.
 const ROUNDING: f64 = 0.95;
 
@@ -61,7 +63,7 @@ impl Steadier {
             pair.iter().all(|object| object.polygon.bounds().is_well_within(frame))
         };
         for object in &mut steadied.objects {
-            let reach = self.reach(object.id);
+            let reach = self.reach(object);
             let pair = |(before, after)| Some([find(before, object.id)?, find(after, object.id)?]);
             let around = self.past.iter().zip(ahead.iter().copied());
             let pairs: Vec<_> = around.take(reach).map_while(pair).take_while(is_in_view).collect();
@@ -77,8 +79,12 @@ impl Steadier {
     }
 
     /// The frames on each side over which an object's outline only wobbles.
-    fn reach(&self, id: u64) -> usize {
-        let bends = self.bends.get(&id).filter(|bends| WOBBLE.contains(&bends[0]));
+    fn reach(&self, object: &Object) -> usize {
+        let most = MOST_WOBBLE * object.area.sqrt() as f32;
+        let bends = self
+            .bends
+            .get(&object.id)
+            .filter(|bends| WOBBLE.contains(&bends[0]) && bends[0] <= most);
         let Some([least, further @ ..]) = bends else { return 0 };
         match further.iter().take_while(|&&bend| bend < WOBBLE_RATIO * least).count() {
             0 => 0,

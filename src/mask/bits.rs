@@ -124,25 +124,6 @@ impl BitMask {
         })
     }
 
-    /// Sets `words` to `rows` of this mask enlarged `factor` times, and cut off at `width`.
-    pub(crate) fn enlarge(&self, factor: usize, width: u32, rows: Range<usize>, words: &mut [u64]) {
-        let stride = stride_for(width);
-        for (index, y) in rows.enumerate() {
-            if index > 0 && y % factor > 0 {
-                words.copy_within((index - 1) * stride..index * stride, index * stride);
-                continue;
-            }
-            let row = &mut words[index * stride..][..stride];
-            row.fill(0);
-            for_each_run(self.row(y / factor), |run| {
-                fill_bits(
-                    row,
-                    run.start * factor as i32..(run.end * factor as i32).min(width as i32),
-                );
-            });
-        }
-    }
-
     /// The span cut back to its outermost set pixels.
     #[inline(always)]
     pub(crate) fn trim(&self, span: Span) -> Option<Span> {

@@ -1,5 +1,7 @@
 //! Where a frame keeps each of its colours.
 
+use std::ops::Range;
+
 use super::{Frame, FrameError, PixelFormat};
 
 /// One byte for each pixel, or for each few pixels.
@@ -32,6 +34,33 @@ pub enum Components<'a> {
     Grey(Component<'a>),
     Yuv([Component<'a>; 3]),
     Rgb([Component<'a>; 3]),
+}
+
+impl Components<'_> {
+    /// Shows `visit` the brightness of some pixels in row `y`, which it counts from 0.
+    #[inline(always)]
+    pub fn for_each_luma(
+        &self,
+        columns: Range<usize>,
+        y: usize,
+        mut visit: impl FnMut(usize, f32),
+    ) {
+        let at = |part: &Component, x: usize| {
+            f32::from(part.bytes[y * part.stride + part.offset + x * part.step])
+        };
+        match self {
+            Self::Grey(luma) | Self::Yuv([luma, ..]) => {
+                for (index, x) in columns.enumerate() {
+                    visit(index, at(luma, x));
+                }
+            }
+            Self::Rgb([red, green, blue]) => {
+                for (index, x) in columns.enumerate() {
+                    visit(index, 0.299 * at(red, x) + 0.587 * at(green, x) + 0.114 * at(blue, x));
+                }
+            }
+        }
+    }
 }
 
 impl<'a> Frame<'a> {
@@ -80,7 +109,7 @@ impl<'a> Frame<'a> {
         Ok(Self { chroma: Some([component(0)?, component(1)?]), ..self })
     }
 
-    /// Sixteen-bit grey is read by its high byte.
+    /// Of a frame that has 8 bits to a value.
     pub(crate) fn components(&self) -> Components<'a> {
         let (width, height) = (self.width as usize, self.height as usize);
         let at = |offset: usize| Component {
@@ -103,8 +132,8 @@ impl<'a> Frame<'a> {
             (_, Some(colours), _) => Components::Rgb(colours.map(at)),
             (PixelFormat::Yuy2, ..) => Components::Yuv([at(0), paired(1), paired(3)]),
             (PixelFormat::Uyvy, ..) => Components::Yuv([at(1), paired(0), paired(2)]),
-            (format, _, chroma) => {
-                let luma = at(usize::from(format == PixelFormat::Gray16Le));
+            (.., chroma) => {
+                let luma = at(0);
                 chroma.map_or(Components::Grey(luma), |[blue, red]| {
                     Components::Yuv([luma, blue, red])
                 })

@@ -203,6 +203,11 @@ impl<'a> Frame<'a> {
         Self { data: row, stride: 0, chroma: None, format, width, height, pts: None }
     }
 
+    /// The same frame with other luma, of a byte a pixel and without padding.
+    pub(crate) fn with_luma(self, data: &'a [u8]) -> Self {
+        Self { data, stride: self.width as usize, format: PixelFormat::Gray8, ..self }
+    }
+
     /// Adds the frame's time in seconds. With it, tracks allow for dropped frames.
     pub fn with_pts(self, seconds: Option<f64>) -> Self {
         Self { pts: seconds.filter(|seconds| seconds.is_finite()), ..self }

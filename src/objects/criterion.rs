@@ -5,7 +5,7 @@
 //! than explaining it otherwise, as a stray or as an object of its own. Both are decided afresh in
 //! every frame. The past enters only as a forecast, which fades.
 
-use crate::evidence::{Evidence, Source};
+use crate::evidence::Evidence;
 use crate::mask::Piece;
 use crate::settings::Settings;
 use crate::tracks::Forecast;
@@ -17,8 +17,6 @@ const TRUSTED_GAP: f32 = 0.63;
 const CRUMB_MASSES: f32 = 3.0;
 /// Doubt grows by this much with each stray per frame.
 const DOUBT_PER_STRAY: f32 = 12.0;
-/// Evidence counts for as much as the network's belief in it exceeds this.
-const NEUTRAL_BELIEF: f32 = 0.6;
 
 /// What the kind of mask says about a piece that lies apart.
 struct Prior {
@@ -75,9 +73,9 @@ pub struct Criterion<'a> {
 impl<'a> Criterion<'a> {
     /// `strays` is the number per frame that each object has lately had around it.
     pub fn new(evidence: &'a Evidence, settings: &Settings, strays: f32) -> Self {
-        let prior = match (settings.objects.is_single(), evidence.source) {
+        let prior = match (settings.objects.is_single(), &evidence.beliefs) {
             (true, _) => ALONE,
-            (false, Source::Network) => BELIEVED,
+            (false, Some(_)) => BELIEVED,
             (false, _) => AMONG_OTHERS,
         };
         let max_gap = settings.max_gap.map(|gap| gap as f32);
@@ -88,12 +86,13 @@ impl<'a> Criterion<'a> {
     /// The evidence in `members`, in pixels. `likeness` is how well a forecast fits them.
     pub fn worth(&self, members: &[usize], likeness: f32) -> f32 {
         let pieces = &self.evidence.pieces;
-        let own = |&member: &usize| match self.evidence.beliefs() {
+        let own = |&member: &usize| match &self.evidence.beliefs {
             None => pieces.all()[member].mass as f32,
             Some(beliefs) => {
                 let believed: f32 =
                     pieces.runs(member).flatten().map(|&run| beliefs.sum(run)).sum();
-                (believed - NEUTRAL_BELIEF * pieces.all()[member].mass as f32).max(0.0)
+                (believed - self.evidence.quality.neutral_belief * pieces.all()[member].mass as f32)
+                    .max(0.0)
             }
         };
         members.iter().map(own).sum::<f32>() * (1.0 + self.prior.loyalty * likeness)
@@ -102,7 +101,7 @@ impl<'a> Criterion<'a> {
     /// The widest gap across which `piece` joins the object that `host` offers. If it
     /// `is_anothers` by the forecasts, it is not what this object is missing.
     pub fn reach(&self, host: &Host, piece: &Piece, is_anothers: bool) -> f32 {
-        let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.least_mass);
+        let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.quality.least_mass);
         let rivalry =
             (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
         let foreseen =

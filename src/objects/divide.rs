@@ -4,6 +4,9 @@ use super::Group;
 use crate::geometry::{Octagon, Span};
 use crate::mask::Pieces;
 
+/// A shape is two objects from this many times the usual mass on.
+const DOUBLE: f32 = 1.6;
+
 /// A group for each of `shapes` that has any pixel, and that shape's place. `origin` is the place
 /// of `group`.
 ///
@@ -14,11 +17,8 @@ pub fn divide(
     (origin, group): (usize, &Group),
     shapes: &[Octagon],
 ) -> Vec<(usize, Group)> {
-    let mut runs: Vec<Span> =
-        group.members.iter().flat_map(|&member| pieces.runs(member)).flatten().copied().collect();
-    runs.sort_unstable_by_key(|run| (run.y, run.start));
     let mut bodies = vec![Vec::<Span>::new(); shapes.len()];
-    for run in runs {
+    for run in sorted_runs(pieces, group) {
         // Only the ends of what a shape gets of a run matter to its hull.
         let owners = [run.start, run.end - 1].map(|x| nearest(shapes, x, run.y));
         for (place, (shape, body)) in shapes.iter().zip(&mut bodies).enumerate() {
@@ -31,9 +31,75 @@ pub fn divide(
     let bodies = bodies.into_iter().enumerate().filter(|(_, body)| !body.is_empty());
     let group = |(place, body): (usize, Vec<Span>)| {
         let member = pieces.add(&body, group.seen.label);
-        (place, Group { members: vec![member], seen: pieces.all()[member], origin: Some(origin) })
+        (
+            place,
+            Group {
+                origin: Some(origin),
+                is_clear: group.is_clear,
+                ..Group::new(vec![member], pieces.all()[member])
+            },
+        )
     };
     bodies.map(group).collect()
+}
+
+/// Halves the heaviest groups until there are `count`, for objects that have touched from the start.
+/// Unless they `are_all_shown`, a group must be heavy enough for two.
+pub fn divide_heaviest(
+    groups: &mut Vec<Group>,
+    count: usize,
+    are_all_shown: bool,
+    pieces: &mut Pieces,
+) {
+    while (1..count).contains(&groups.len()) {
+        groups.sort_by_key(|group| std::cmp::Reverse(group.seen.mass));
+        let [heaviest, usual] = [0, groups.len() / 2].map(|place| groups[place].seen.mass as f32);
+        let is_double = heaviest >= DOUBLE * usual || are_all_shown && groups.len() == 1;
+        let Some([first, second]) = is_double.then(|| halve(pieces, &groups[0])).flatten() else {
+            return;
+        };
+        groups[0] = first;
+        groups.push(second);
+    }
+}
+
+/// Cuts a group across its longer side, into two of like mass.
+fn halve(pieces: &mut Pieces, group: &Group) -> Option<[Group; 2]> {
+    let (runs, bounds) = (sorted_runs(pieces, group), group.seen.shape.bounds());
+    let is_wide = bounds.width() > bounds.height();
+    let split = |at: i32| {
+        let column = |run: &Span| {
+            if is_wide {
+                at
+            } else if run.y < at {
+                run.end
+            } else {
+                run.start
+            }
+        };
+        let first = runs.iter().map(|run| Span { end: run.end.min(column(run)), ..*run });
+        let second = runs.iter().map(|run| Span { start: run.start.max(column(run)), ..*run });
+        let has_pixels = |run: &Span| run.start < run.end;
+        [first.filter(has_pixels).collect::<Vec<_>>(), second.filter(has_pixels).collect()]
+    };
+    let lines: Vec<i32> =
+        if is_wide { bounds.left..bounds.right } else { bounds.top..bounds.bottom }.collect();
+    let is_early =
+        |&at: &i32| 2 * split(at)[0].iter().map(|run| run.pixels()).sum::<u32>() < group.seen.mass;
+    let halves = split(*lines.get(lines.partition_point(is_early))?);
+    halves.iter().all(|half| !half.is_empty()).then(|| {
+        halves.map(|half| {
+            let member = pieces.add(&half, group.seen.label);
+            Group::new(vec![member], pieces.all()[member])
+        })
+    })
+}
+
+fn sorted_runs(pieces: &Pieces, group: &Group) -> Vec<Span> {
+    let mut runs: Vec<Span> =
+        group.members.iter().flat_map(|&member| pieces.runs(member)).flatten().copied().collect();
+    runs.sort_unstable_by_key(|run| (run.y, run.start));
+    runs
 }
 
 fn nearest(shapes: &[Octagon], x: i32, y: i32) -> usize {

@@ -73,7 +73,7 @@ impl Grouping {
         forecasts: &Forecasts,
     ) -> Group {
         let (owner, seed) = (self.owners[seed], self.order[seed]);
-        let mut group = Group { members: vec![seed], seen: pieces.all()[seed], origin: None };
+        let mut group = Group::new(vec![seed], pieces.all()[seed]);
         let forecast = owner.map(|owner| &forecasts.all()[owner]);
         let shown = owner.map_or(0, |owner| self.shown[owner]);
         let (mut next, mut searched_size) = (0, group.seen.shape.size());

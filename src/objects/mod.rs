@@ -2,20 +2,22 @@
 
 mod criterion;
 mod divide;
+mod fixtures;
 mod gap;
 mod grouping;
 mod strays;
 mod waist;
 
 use self::criterion::Criterion;
-pub use self::divide::divide;
+pub use self::divide::{divide, divide_heaviest};
+use self::fixtures::Fixtures;
 use self::grouping::Grouping;
 pub use self::strays::Strays;
 pub use self::waist::part_touching;
-use crate::evidence::{Evidence, Source};
+use crate::evidence::Evidence;
 use crate::mask::Piece;
 use crate::record::MAX_OBJECTS;
-use crate::settings::{Model, Settings};
+use crate::settings::{Model, Objects, Settings};
 use crate::tracks::Forecasts;
 
 /// Only the heaviest pieces are looked at, which bounds the work on any frame.
@@ -35,15 +37,22 @@ pub struct Group {
     pub seen: Piece,
     /// The group that it was [`divide`]d from, if any.
     pub origin: Option<usize>,
+    /// Whether it outweighs the noise of its place. If not, it must show by its motion what it is.
+    pub is_clear: bool,
 }
 
 impl Group {
+    pub fn new(members: Vec<usize>, seen: Piece) -> Self {
+        Self { members, seen, origin: None, is_clear: true }
+    }
+
     /// From 0 to 1: the belief in its pixels, less the chance that noise could make as many.
     pub fn clarity(&self, evidence: &Evidence) -> f32 {
         let mass = self.seen.mass as f32;
         let runs = self.members.iter().flat_map(|&member| evidence.pieces.runs(member)).flatten();
-        let believed = evidence.beliefs().map_or(mass, |all| runs.map(|&run| all.sum(run)).sum());
-        (believed / (mass + evidence.least_mass)).min(1.0)
+        let believed =
+            evidence.beliefs.as_ref().map_or(mass, |all| runs.map(|&run| all.sum(run)).sum());
+        (believed / (mass + evidence.quality.least_mass)).min(1.0)
     }
 }
 
@@ -53,6 +62,7 @@ pub struct Former {
     /// A value of the last frame that had a large shape besides its object.
     pub split_value: Option<u32>,
     grouping: Grouping,
+    fixtures: Fixtures,
 }
 
 impl Former {
@@ -67,7 +77,7 @@ impl Former {
         let mut objects = if is_single && settings.model == Model::Exact {
             whole_labels(evidence)
         } else {
-            let speck_mass = evidence.speck_mass.min(most_price(evidence, settings));
+            let speck_mass = evidence.quality.speck_mass.min(most_price(evidence, settings));
             self.grouping.choose(&evidence.pieces, speck_mass, MOST_PIECES);
             if is_single && self.strays.is_unmeasured() {
                 // The first frame's own strays must tell how far to trust it.
@@ -75,6 +85,11 @@ impl Former {
             }
             self.select(evidence, forecasts, settings, self.strays.all)
         };
+        if let ([object], Objects::One, Model::Outlier, None) =
+            (&mut objects[..], settings.objects, settings.model, settings.max_gap)
+        {
+            self.fixtures.remove_from(object, &evidence.pieces);
+        }
         objects.sort_by_key(|object| std::cmp::Reverse(object.seen.mass));
         objects
     }
@@ -99,7 +114,11 @@ impl Former {
         let mut groups =
             self.grouping.run(&evidence.pieces, evidence.mask.bounds(), &criterion, forecasts);
         if !settings.objects.is_single() {
-            groups.retain(|group| pays(worth(group), group));
+            groups.retain_mut(|group| {
+                group.is_clear = pays(worth(group), group);
+                group.is_clear
+                    || evidence.quality.trusts_travel && pays(group.seen.mass as f32, group)
+            });
             return groups;
         }
 
@@ -122,11 +141,11 @@ impl Former {
 
 /// An object must outweigh the noise, but need never be worth more than this.
 fn most_price(evidence: &Evidence, settings: &Settings) -> f32 {
-    let is_label = settings.objects.tells_values_apart() && evidence.source == Source::Mask;
+    let is_label = settings.objects.tells_values_apart() && evidence.quality.shimmer == 0.0;
     match settings.min_area {
         Some(area) => area as f32 / 2.0,
         // A label is meant, so it need only be told from the odd stray pixel.
-        None if is_label => 3.0 * f32::from(evidence.noise.rate > 0.0),
+        None if is_label => 3.0 * f32::from(evidence.quality.has_strays),
         None => evidence.mask.bounds().area() as f32 / 2.0,
     }
 }
@@ -139,7 +158,7 @@ fn whole_labels(evidence: &Evidence) -> Vec<Group> {
     let group = |members: &[usize]| {
         let mut whole = Piece::EMPTY;
         members.iter().for_each(|&member| whole.absorb(&pieces[member]));
-        Group { members: members.to_vec(), seen: whole, origin: None }
+        Group::new(members.to_vec(), whole)
     };
     order.chunk_by(|&a, &b| pieces[a].label == pieces[b].label).map(group).collect()
 }

@@ -41,7 +41,7 @@ impl Strays {
         let (pieces, is_first) = (evidence.pieces.all(), self.is_unmeasured());
         let (mut all, mut blobs) = (0.0, 0.0);
         let mut count = |piece: &Piece, object: &Group| {
-            all += (piece.mass as f32 / evidence.least_mass).min(1.0);
+            all += (piece.mass as f32 / evidence.quality.least_mass).min(1.0);
             if is_first || evidence.is_new(piece) {
                 blobs += (piece.mass as f32 / (HARMFUL_SHARE * object.seen.mass as f32)).min(1.0);
             }

@@ -68,6 +68,9 @@ choices!(Channel {
     Alpha = "alpha": "Alpha",
 });
 
+/// Up to this `outlier-share`, nothing is cut from a clean mask.
+pub const USUAL_OUTLIER_SHARE: f64 = 0.08;
+
 settings! {
     /// How an [`Engine`](crate::Engine) reads masks and finds hulls. `None` stands for "auto".
     ///
@@ -95,8 +98,8 @@ settings! {
         min_area: Option<u32> = None, 0..=268_435_456;
         /// Widest gap in pixels that still joins two fragments (auto: by their size and history)
         max_gap: Option<u32> = None, 0..=32_768;
-        /// Share of an object's mass that the model may leave outside its hull
-        outlier_share: f64 = 0.08, 0.0..=0.5;
+        /// Share of an object's mass that the model may leave outside its hull: raise it to cut off cables and hairs
+        outlier_share: f64 = USUAL_OUTLIER_SHARE, 0.0..=0.5;
         /// Frames for which a lost track keeps its id
         keep_lost: u32 = 15, 0..=100_000;
         /// The input is pictures from a fixed camera, and the objects are what is not background
@@ -111,6 +114,10 @@ settings! {
         ignore_values: Vec<u32> = Vec::new();
         /// Floats above this are set (auto: `threshold`, or else 0 for logits and 0.5 for probabilities)
         float_threshold: Option<f64> = None, -1e9..=1e9;
+        /// With `subtract-background`, more finds fainter objects, and less finds fewer false ones
+        sensitivity: f64 = 0.5, 0.0..=1.0;
+        /// The number of objects that are always there: there are never more ids (auto: any number)
+        count: Option<u32> = None, 1..=1024;
     }
     with
     /// The parameters of [`Solver::Full`].
@@ -127,6 +134,10 @@ pub fn all() -> &'static [Setting] {
 
 impl Settings {
     pub(crate) fn validate(&self) -> Result<(), Error> {
+        if self.count.is_some() && !self.objects.is_matched() {
+            let problem = "needs `objects` to be many, instances or classes: otherwise the mask gives the ids".into();
+            return Err(Error::Setting { name: "count".into(), problem });
+        }
         all().iter().try_for_each(|setting| setting.check(&setting.get(self)))
     }
 }

@@ -2,16 +2,15 @@
 
 use std::mem::{Discriminant, discriminant};
 
-use fearless_simd::Level;
 use ndarray::Array2;
 
 use super::misreading::Misreading;
+use super::omissions::Omissions;
 use super::whole::WholeFrames;
 use super::windowed::{Solved, Tracks, WindowedSolver};
 use super::{reading, render};
-use crate::background::{Background, Shield};
 use crate::error::{Error, Warning};
-use crate::evidence::Evidence;
+use crate::evidence::{Evidence, FromMasks, FromPictures};
 use crate::mask::{BitMask, Frame, Reading, check_size};
 use crate::pool::Pool;
 use crate::record::{FrameHulls, Object};
@@ -22,12 +21,14 @@ pub struct Engine {
     settings: Settings,
     pool: Pool,
     /// With `subtract_background`, from the first frame on.
-    background: Option<Background>,
+    pictures: Option<FromPictures>,
+    masks: FromMasks,
     evidence: Evidence,
     tracker: Tracks,
     windowed: WindowedSolver,
     whole: WholeFrames,
     misreading: Misreading,
+    omissions: Omissions,
     frames: u64,
     iterations: u64,
     warnings: Vec<Warning>,
@@ -43,12 +44,14 @@ impl Engine {
         Ok(Self {
             pool: pool_for(&settings)?,
             settings,
-            background: None,
+            pictures: None,
+            masks: FromMasks::default(),
             evidence: Evidence::default(),
             tracker: Tracks::default(),
             windowed: WindowedSolver::default(),
             whole: WholeFrames::default(),
             misreading: Misreading::default(),
+            omissions: Omissions::default(),
             frames: 0,
             iterations: 0,
             warnings: Vec::new(),
@@ -58,7 +61,7 @@ impl Engine {
         })
     }
 
-    /// Changes the settings between frames. Tracks end if `objects`, `model`, `solver` or
+    /// Changes the settings between frames. Tracks end if `objects`, `model`, `solver`, `count` or
     /// `subtract_background` changes.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         settings.validate()?;
@@ -66,7 +69,13 @@ impl Engine {
             self.pool = pool_for(&settings)?;
         }
         let method = |settings: &Settings| {
-            (settings.objects, settings.model, settings.solver, settings.subtract_background)
+            (
+                settings.objects,
+                settings.model,
+                settings.solver,
+                settings.subtract_background,
+                settings.count,
+            )
         };
         if method(&settings) != method(&self.settings) {
             self.reset();
@@ -77,8 +86,7 @@ impl Engine {
 
     /// Ends every track and forgets the background, as after a seek. Frame numbers and ids go on counting.
     pub fn reset(&mut self) {
-        self.background = None;
-        self.evidence.reset();
+        (self.pictures, self.masks, self.evidence) = Default::default();
         self.tracker.reset();
         self.windowed.reset();
         self.whole = WholeFrames::default();
@@ -86,8 +94,20 @@ impl Engine {
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
-        self.evidence.layers.clear();
         self.process_layers(frame, None)
+    }
+
+    /// With `subtract_background`, shows one of the first frames before any is processed. Their
+    /// background is then known from the start. Frames of another size than the first are ignored.
+    #[doc(hidden)]
+    pub fn preview(&mut self, frame: &Frame) -> Result<(), Error> {
+        reading::of_frame(frame, &self.settings)?;
+        let pictures = self.pictures.get_or_insert_with(|| FromPictures::new(frame));
+        if pictures.size == [frame.width, frame.height] {
+            pictures.preview(frame, &mut self.pool)
+        } else {
+            Ok(())
+        }
     }
 
     /// As [`process`](Self::process), for a frame of `size` that has a mask for each object, so
@@ -126,67 +146,68 @@ impl Engine {
         self.pool.begin_frame();
         #[cfg(test)]
         self.pool.for_each(0..2, |_| assert!(!self.break_a_worker, "broken on purpose"))?;
-        if (frame.width, frame.height) != (self.mask().width(), self.mask().height()) {
+        if self.size().is_some_and(|size| size != [frame.width, frame.height]) {
             self.reset();
         }
-        let Self { settings, pool, evidence, tracker, background, .. } = self;
-        let size = [frame.width, frame.height];
+        let Self { settings, pool, evidence, tracker, pictures, masks, .. } = self;
         let (mut labels, mut misread, mut reading) =
             (None, None, reading::of_frame(frame, settings)?);
         if layers.is_some() {
             // What lies under a stack stays blank, even with `invert`.
             reading = reading.choosing(&[], &[0]);
         }
+        evidence.layers.truncate(layers.map_or(0, <[_]>::len));
         if settings.subtract_background {
-            let background = background.get_or_insert_with(|| Background::new(Level::new(), size));
-            background.subtract(frame, pool)?;
-            evidence.read(
-                (&background.mask(), background.factor),
-                size,
-                &reading,
-                settings,
-                pool,
-            )?;
+            let pictures = pictures.get_or_insert_with(|| FromPictures::new(frame));
+            pictures.read(evidence, (frame, &reading), settings, pool)?;
+            // A damaged picture shows nothing, so it says nothing of the tracks.
+            if !pictures.background.is_interrupted() || !evidence.pieces.all().is_empty() {
+                tracker.predict(frame.pts, evidence.mask.bounds(), settings);
+            }
         } else {
-            evidence.read((frame, 1), size, &reading, settings, pool)?;
+            masks.read(evidence, (frame, &reading), settings, pool)?;
             if let Some(layers) = layers {
-                evidence.read_layers(layers, pool)?;
+                masks.read_layers(evidence, layers, pool)?;
             }
             labels = settings.objects.tells_values_apart().then_some((frame, &reading));
-            misread = self.misreading.check(frame, &reading, evidence, settings);
+            misread = self.misreading.check(
+                frame,
+                &reading,
+                (&evidence.mask, masks.noise.set_share),
+                settings,
+            );
+            tracker.predict(frame.pts, evidence.mask.bounds(), settings);
+            if settings.solver == Solver::Windowed {
+                masks.denoise(evidence, labels, &tracker.forecasts, settings, pool)?;
+            }
         }
 
-        tracker.predict(frame.pts, evidence.mask.bounds(), settings);
         let Solved { mut objects, iterations, has_overflowed } = match settings.solver {
-            Solver::Windowed => self.windowed.solve(evidence, labels, tracker, settings, pool)?,
+            Solver::Windowed => self.windowed.solve(evidence, tracker, settings, pool)?,
             Solver::Full => self.whole.solve(evidence, labels, tracker, settings)?,
         };
-        if let Some(background) = background {
-            let shields = objects.iter().filter_map(|object| {
-                let track = tracker.tracks.iter().find(|track| track.id == object.id)?;
-                let shield = Shield { hull: &object.polygon, has_travelled: track.has_travelled() };
-                (!track.flutters()).then_some(shield)
-            });
-            background.learn(shields, settings.absorb_after, pool)?;
-        }
         objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
         objects.sort_unstable_by_key(|object| object.id);
 
         let overflow = has_overflowed.then_some(Warning::TooManyObjects);
-        let fleeting = evidence.drops_clean_shapes().then_some(Warning::FleetingShapes);
+        let fleeting = masks.drops_clean_shapes().then_some(Warning::FleetingShapes);
         let split = self.windowed.split_value().filter(|_| settings.objects != Objects::One);
-        [misread, overflow, fleeting, split.map(|value| Warning::SeparateShape { value })]
-            .into_iter()
-            .flatten()
-            .for_each(|warning| self.warn_once(warning));
+        let omitted = settings.count.is_none().then(|| {
+            self.omissions.check(masks.blobs.solid(), &objects, evidence.mask.bounds(), settings)
+        });
+        [
+            misread,
+            overflow,
+            fleeting,
+            omitted.flatten(),
+            split.map(|value| Warning::SeparateShape { value }),
+        ]
+        .into_iter()
+        .flatten()
+        .for_each(|warning| self.warn_once(warning));
         self.iterations += iterations;
         self.frames += 1;
         Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
-    }
-
-    /// Whether the last mask had noise that only the network could remove.
-    pub(crate) fn is_noisy(&self) -> bool {
-        self.evidence.beliefs().is_some()
     }
 
     pub(crate) fn settings(&self) -> &Settings {
@@ -222,7 +243,12 @@ impl Engine {
     /// `subtract_background` found, and 0 elsewhere.
     #[doc(hidden)]
     pub fn write_foreground(&self, pixels: &mut [u8], stride: usize) {
-        render::write_foreground(self.mask(), self.background.as_ref(), pixels, stride);
+        render::write_foreground(
+            self.mask(),
+            self.pictures.as_ref().map(|pictures| &pictures.background),
+            pixels,
+            stride,
+        );
     }
 
     /// Writes 255 in the hulls and 0 elsewhere, on the worker pool.
@@ -234,6 +260,12 @@ impl Engine {
         stride: usize,
     ) -> Result<(), Error> {
         render::fill_mask(hulls, pixels, stride, &mut self.pool)
+    }
+
+    /// The size of the frames since the last reset.
+    fn size(&self) -> Option<[u32; 2]> {
+        let of_masks = Some([self.mask().width(), self.mask().height()]).filter(|size| size[0] > 0);
+        self.pictures.as_ref().map(|pictures| pictures.size).or(of_masks)
     }
 
     fn warn_once(&mut self, warning: Warning) {

@@ -2,8 +2,7 @@
 
 use crate::background::SHADOW;
 use crate::error::Warning;
-use crate::evidence::Evidence;
-use crate::mask::{Channel, Frame, PixelFormat, Reading};
+use crate::mask::{BitMask, Channel, Frame, PixelFormat, Reading};
 use crate::settings::Settings;
 
 /// From this share of set pixels on, objects and background are probably swapped.
@@ -23,18 +22,18 @@ pub struct Misreading {
 }
 
 impl Misreading {
+    /// `share` is how much of the `mask` is set.
     pub fn check(
         &mut self,
         frame: &Frame,
         reading: &Reading,
-        evidence: &Evidence,
+        (mask, share): (&BitMask, f32),
         settings: &Settings,
     ) -> Option<Warning> {
-        let share = evidence.noise.set_share;
         if share >= MOSTLY_SET && !settings.objects.tells_values_apart() {
             return Some(Warning::MostlySet { percent: (100.0 * share).round() as u8 });
         }
-        self.is_settled = self.is_settled || share > 0.0 || evidence.mask.count() > 0;
+        self.is_settled = self.is_settled || share > 0.0 || mask.count() > 0;
         if self.is_settled || settings.invert || is_chosen(frame, settings) {
             return None;
         }

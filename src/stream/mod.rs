@@ -2,6 +2,7 @@
 
 mod engine;
 mod misreading;
+mod omissions;
 mod reading;
 mod render;
 mod whole;

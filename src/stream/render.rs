@@ -44,11 +44,9 @@ pub fn write_foreground(
         let row = &mut row[..mask.width() as usize];
         row.fill(0);
         if let Some(background) = background {
-            let values = background.mask().row(y / background.factor);
-            for (pixels, _) in
-                row.chunks_mut(background.factor).zip(values).filter(|(_, value)| **value == SHADOW)
+            for (pixels, is_shadow) in row.chunks_mut(background.factor).zip(background.shadows(y))
             {
-                pixels.fill(SHADOW);
+                pixels.fill(SHADOW * u8::from(is_shadow));
             }
         }
     }
@@ -70,7 +68,7 @@ pub fn level_set(frame: Rect, objects: &[Object], tracker: &Tracks) -> Array2<f3
         }
     };
     let memories =
-        tracker.tracks.iter().filter_map(|track| Some((track.id, track.state.as_deref()?)));
+        tracker.tracks.iter().filter_map(|track| Some((track.id?, track.state.as_deref()?)));
     let memories: HashMap<_, _> = memories.collect();
     for Object { id, polygon: hull, .. } in objects {
         if let Some((window, value)) = memories.get(id).map(|memory| memory.field()) {

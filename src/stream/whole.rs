@@ -59,7 +59,13 @@ impl WholeFrames {
         let (sightings, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
         let claims = tracker.assign(&sightings, settings);
         let seen: Vec<_> = claims.iter().map(|claim| claim.host).zip(sightings).collect();
-        tracker.update(&claims, &seen);
+        tracker.update(&claims, &seen, settings);
+
+        let found = seen
+            .into_iter()
+            .zip(hulls)
+            .filter(|((place, _), _)| tracker.is_object(*place, true, settings));
+        let (seen, hulls): (Vec<_>, Vec<_>) = found.unzip();
 
         let mut objects = Vec::new();
         let mut left_out: BTreeMap<u32, u64> =

@@ -1,11 +1,11 @@
 //! `solver=windowed`: the order of a frame's stages.
 
 use crate::error::Error;
-use crate::evidence::{Evidence, Labels, Source};
+use crate::evidence::Evidence;
 use crate::fit::{Context, Fitted, Fitter, Memory, Start};
 use crate::geometry::RectIndex;
 use crate::mask::Pieces;
-use crate::objects::{Former, Group, divide, part_touching};
+use crate::objects::{Former, Group, divide, divide_heaviest, part_touching};
 use crate::pool::Pool;
 use crate::record::{MAX_OBJECTS, Object};
 use crate::settings::{Model, Objects, Settings};
@@ -51,22 +51,30 @@ impl WindowedSolver {
     pub fn solve(
         &mut self,
         evidence: &mut Evidence,
-        labels: Labels,
         tracker: &mut Tracks,
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<Solved, Error> {
-        evidence.sift(labels, &tracker.forecasts, settings, pool)?;
         if may_part(evidence, settings) {
             part_touching(&mut evidence.pieces, &tracker.forecasts);
         }
         let mut groups = self.former.form(evidence, &tracker.forecasts, settings);
+        if let Some(count) =
+            settings.count.map(|count| count as usize).filter(|&count| tracker.named() < count)
+        {
+            divide_heaviest(
+                &mut groups,
+                count,
+                !settings.subtract_background,
+                &mut evidence.pieces,
+            );
+        }
         let has_overflowed = groups.len() > MAX_OBJECTS;
         groups.truncate(MAX_OBJECTS);
 
         let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
         let claims = tracker.assign(&sightings, settings);
-        let has_true_gaps = is_smooth(evidence) && !settings.objects.is_single();
+        let has_true_gaps = !evidence.quality.is_ragged && !settings.objects.is_single();
         if has_true_gaps {
             tracker.note_partings(&sightings, &claims);
         }
@@ -75,10 +83,12 @@ impl WindowedSolver {
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 
         let fits = jobs.into_iter().filter_map(|job| Some((job.group, job.fitted?)));
-        let fits: Vec<(usize, Fitted)> = fits.collect();
+        let mut fits: Vec<(usize, Fitted)> = fits.collect();
+        // The heaviest newcomer gets the first id.
+        fits.sort_by_key(|(group, _)| *group);
         let seen: Vec<_> =
             fits.iter().map(|(group, fitted)| (places[*group], fitted.seen)).collect();
-        tracker.update(&claims, &seen);
+        tracker.update(&claims, &seen, settings);
 
         let (mut objects, mut iterations) = (Vec::new(), 0);
         for (group, fitted) in fits {
@@ -87,8 +97,13 @@ impl WindowedSolver {
             tracker.tracks[place].state = fitted.memory;
             iterations += u64::from(fitted.iterations);
             let (inliers, outliers) = fitted.counts;
-            let object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
-            objects.push(Object { inliers, outliers, ..object });
+            if tracker.is_object(place, groups[group].is_clear, settings) {
+                let object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
+                objects.push(Object { inliers, outliers, ..object });
+            }
+        }
+        if settings.count.is_some() {
+            objects.extend(tracker.report_unseen(settings));
         }
         Ok(Solved { objects, iterations, has_overflowed })
     }
@@ -145,13 +160,8 @@ fn share_out(
     all.into_iter().take(MAX_OBJECTS).unzip()
 }
 
-/// In a ragged mask, a waist or a split does not mean that there are two objects.
-fn is_smooth(evidence: &Evidence) -> bool {
-    matches!(evidence.source, Source::Mask | Source::Filtered) && !evidence.noise.is_porous
-}
-
 fn may_part(evidence: &Evidence, settings: &Settings) -> bool {
-    is_smooth(evidence)
+    !evidence.quality.is_ragged
         && (settings.objects, settings.model, settings.max_gap)
             == (Objects::Many, Model::Outlier, None)
 }

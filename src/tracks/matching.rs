@@ -3,6 +3,7 @@
 use super::Track;
 use crate::geometry::{Octagon, RectIndex};
 use crate::mask::Piece;
+use crate::settings::Objects;
 
 /// Any sighting may be this far from a track's forecast.
 const NEAR: f32 = 1.1;
@@ -14,6 +15,11 @@ const ALIKE: f32 = 1.5;
 const SURPRISE: f32 = 0.2;
 /// What each frame costs for which a track has been lost.
 const STALENESS: f32 = 0.02;
+/// What it costs for an instance's length to change by a factor of e. A detector gives whole objects,
+/// so a small one far off is not the large one that has just passed it.
+const STRETCH: f32 = 0.6;
+/// Each half of an object that has divided has at most this share of its mass.
+const HALF: f32 = 0.8;
 /// Bounds the work where thousands of boxes overlap.
 const MOST_RIVALS: usize = 32;
 
@@ -23,8 +29,10 @@ pub fn assign<State>(
     sightings: &[Piece],
     tracks: &[Track<State>],
     index: &RectIndex,
-    has_classes: bool,
+    objects: Objects,
 ) -> Vec<Option<usize>> {
+    let has_classes = objects == Objects::Classes;
+    let stretch_weight = if objects == Objects::Instances { STRETCH } else { 0.0 };
     let (mut assigned, mut taken) = (vec![None; sightings.len()], vec![false; tracks.len()]);
     // Only what is left over after the near pairs is looked for further off.
     for reach in [NEAR, FAR] {
@@ -42,6 +50,8 @@ pub fn assign<State>(
                 let (sighting, distance) = (&sightings[seen], distance(&sightings[seen], track));
                 let ratio = sighting.mass as f32 / track.mass;
                 let is_alike = may_dart && ratio.max(ratio.recip()) <= ALIKE;
+                let distance = distance
+                    + stretch_weight * (sighting.shape.length() / track.shape.length()).ln().abs();
                 if distance <= if is_alike { reach } else { NEAR } {
                     // Networks do mistake one class for another.
                     let mistake = NEAR * f32::from(has_classes && sighting.label != track.label);
@@ -57,6 +67,36 @@ pub fn assign<State>(
         }
     }
     assigned
+}
+
+/// The tracks that have split into two like halves, as a cell does. Neither half is the old object,
+/// so both are left without a track.
+pub fn divided<State>(
+    sightings: &[Piece],
+    tracks: &[Track<State>],
+    index: &RectIndex,
+    assigned: &mut [Option<usize>],
+) -> Vec<usize> {
+    let mut parents = Vec::new();
+    for seen in 0..sightings.len() {
+        let Some(place) = assigned[seen].filter(|&place| tracks[place].missed == 1) else {
+            continue;
+        };
+        let (track, own) = (&tracks[place], &sightings[seen]);
+        let is_half = |piece: &Piece| piece.mass as f32 <= HALF * track.mass;
+        let is_twin = |other: usize| {
+            let ratio = sightings[other].mass as f32 / own.mass as f32;
+            assigned[other].is_none()
+                && ratio.max(ratio.recip()) <= ALIKE
+                && is_half(&sightings[other])
+        };
+        let around = track.shape.bounds().grown(track.shape.size() as i32);
+        if is_half(own) && index.near(around).take(MOST_RIVALS).any(is_twin) {
+            assigned[seen] = None;
+            parents.push(place);
+        }
+    }
+    parents
 }
 
 /// How far a sighting is from where a track should be if it went on, or else if it stopped.

@@ -50,7 +50,8 @@ pub fn find_guests<State>(
     index: &RectIndex,
     hosts: &mut [Option<usize>],
 ) -> Vec<Vec<usize>> {
-    let mut is_open: Vec<bool> = tracks.iter().map(|track| track.sightings > 2).collect();
+    let mut is_open: Vec<bool> =
+        tracks.iter().map(|track| track.sightings > 2 || track.reported.is_some()).collect();
     hosts.iter().flatten().for_each(|&host| is_open[host] = false);
     let mut guests = vec![Vec::new(); sightings.len()];
     for (place, track) in tracks.iter().enumerate().filter(|&(place, _)| is_open[place]) {
@@ -78,6 +79,7 @@ impl Claim {
         host: usize,
         guests: Vec<usize>,
         is_alone: bool,
+        is_counted: bool,
     ) -> Self {
         if guests.is_empty() {
             return Self { host, members: Vec::new(), is_alone, is_eclipse: false };
@@ -88,11 +90,13 @@ impl Claim {
         let heaviest = places.iter().map(|&place| tracks[place].mass).fold(0.0, f32::max);
         let is_eclipse = shapes.iter().any(|shape| shape.likeness(seen.shape) >= EXPLAINED);
         let member = |(place, shape): (usize, Octagon)| {
-            let Track { company, mass, .. } = tracks[place];
-            let is_separate = company.alone >= FRAMES_ALONE
-                && mass >= LEAST_SHARE * heaviest
-                && company.overlapping < LONGEST_OVERLAP
-                && company.eclipsed < LONGEST_ECLIPSE;
+            let Track { company, mass, id, .. } = tracks[place];
+            let is_separate = is_counted && id.is_some()
+                || !is_counted
+                    && company.alone >= FRAMES_ALONE
+                    && mass >= LEAST_SHARE * heaviest
+                    && company.overlapping < LONGEST_OVERLAP
+                    && company.eclipsed < LONGEST_ECLIPSE;
             Member { place, shape, is_separate }
         };
         let members = places.into_iter().zip(shapes).map(member).collect();

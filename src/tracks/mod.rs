@@ -4,6 +4,7 @@
 //! divide a shape in which they overlap.
 
 mod camera;
+mod census;
 mod clock;
 mod forecast;
 mod matching;
@@ -65,10 +66,17 @@ impl<State> Tracker<State> {
         let is_crowded = self.tracks.len() > 2 * MAX_OBJECTS;
         let patience = if is_crowded { 0 } else { settings.keep_lost };
         self.tracks.retain(|track| {
-            track.missed - track.merged + track.merged.div_ceil(MERGED_PATIENCE) <= patience
+            let lost = track.missed - track.merged + track.merged.div_ceil(MERGED_PATIENCE);
+            let is_counted = settings.count.is_some() && track.id.is_some();
+            is_counted || lost <= if track.has_left(frame) { patience.min(1) } else { patience }
         });
         let intervals = self.clock.advance(pts);
-        self.tracks.iter_mut().for_each(|track| track.advance(intervals));
+        for track in &mut self.tracks {
+            if track.missed > settings.keep_lost && track.reported.is_some() {
+                track.stop();
+            }
+            track.advance(intervals);
+        }
         self.frame = frame;
         let just_seen = self.tracks.iter().enumerate().filter(|(_, track)| track.missed == 1);
         let keeps_labels = settings.objects != Objects::Instances;
@@ -86,11 +94,15 @@ impl<State> Tracker<State> {
             for (number, seen) in sightings.iter().enumerate() {
                 self.index.insert(number, seen.shape.bounds());
             }
-            let has_classes = objects == Objects::Classes;
             if let Some(shift) = camera::jolt(sightings, &self.tracks, &self.index) {
                 self.tracks.iter_mut().for_each(|track| track.jolt(shift));
             }
-            hosts = matching::assign(sightings, &self.tracks, &self.index, has_classes);
+            hosts = matching::assign(sightings, &self.tracks, &self.index, objects);
+            if objects == Objects::Instances && settings.count.is_none() {
+                for place in matching::divided(sightings, &self.tracks, &self.index, &mut hosts) {
+                    self.tracks[place].end();
+                }
+            }
             if objects != Objects::Instances {
                 guests = merging::find_guests(sightings, &self.tracks, &self.index, &mut hosts);
             }
@@ -103,12 +115,19 @@ impl<State> Tracker<State> {
         }
         let mut claims = Vec::with_capacity(sightings.len());
         for (number, (seen, guests)) in sightings.iter().zip(guests).enumerate() {
-            let host = hosts[number].unwrap_or_else(|| self.start(seen, settings));
+            let host = hosts[number].unwrap_or_else(|| self.start(seen));
             let around = seen.shape.bounds().grown((ROOM * seen.shape.size()) as i32);
             let is_in_doubt =
                 objects.is_matched() && self.tracks[host].company.alone < FRAMES_ALONE;
             let is_alone = is_in_doubt && self.index.near(around).all(|other| other == number);
-            claims.push(Claim::new(&self.tracks, seen, host, guests, is_alone));
+            claims.push(Claim::new(
+                &self.tracks,
+                seen,
+                host,
+                guests,
+                is_alone,
+                settings.count.is_some(),
+            ));
         }
         claims
     }
@@ -124,11 +143,29 @@ impl<State> Tracker<State> {
     }
 
     /// Takes in the frame's `claims`, and the hull that was `seen` of the track at each place.
-    pub fn update(&mut self, claims: &[Claim], seen: &[(usize, Piece)]) {
+    pub fn update(&mut self, claims: &[Claim], seen: &[(usize, Piece)], settings: &Settings) {
         let mut hulls = vec![None; self.tracks.len()];
         seen.iter().for_each(|(place, seen)| hulls[*place] = Some(seen));
         for claim in claims {
             claim.settle(&mut self.tracks, &hulls);
+        }
+        if let Some(count) = settings.count {
+            census::take(&mut self.tracks, count as usize);
+        }
+    }
+
+    /// The number of tracks that have an id.
+    pub fn named(&self) -> usize {
+        self.tracks.iter().filter(|track| track.id.is_some()).count()
+    }
+
+    /// Whether the track at `place` is to be reported, given whether its evidence `is_clear` of noise.
+    pub fn is_object(&self, place: usize, is_clear: bool, settings: &Settings) -> bool {
+        let track = &self.tracks[place];
+        if settings.count.is_some() {
+            track.id.is_some()
+        } else {
+            is_clear || track.has_travelled()
         }
     }
 
@@ -138,23 +175,56 @@ impl<State> Tracker<State> {
         self.tracks[place].fade(seen, if is_hidden { HIDDEN_FADING } else { FADING });
     }
 
-    /// The track at `place` as an object, whose evidence has this `clarity`.
-    pub fn report(&self, place: usize, hull: Polygon, clarity: f32, settings: &Settings) -> Object {
-        let track = &self.tracks[place];
+    /// The track at `place` as an object, whose evidence has this `clarity`. It gets its id now.
+    pub fn report(
+        &mut self,
+        place: usize,
+        hull: Polygon,
+        clarity: f32,
+        settings: &Settings,
+    ) -> Object {
+        if self.tracks[place].id.is_none() {
+            (self.tracks[place].id, self.tracks[place].age) =
+                (Some(self.next_id(place, settings)), 0);
+        }
+        let track = &mut self.tracks[place];
+        track.reported = settings.count.map(|_| hull.clone());
         let value_in = |mode| (settings.objects == mode).then(|| value(track.label, settings));
         let (class, value) = (value_in(Objects::Classes), value_in(Objects::Instances));
         let confidence = rounded(f64::from(clarity * track.steadiness));
-        Object { age: track.age, confidence, class, value, ..Object::new(track.id, hull) }
+        Object {
+            age: track.age,
+            confidence,
+            class,
+            value,
+            ..Object::new(track.id.unwrap_or(0), hull)
+        }
     }
 
-    fn start(&mut self, seen: &Piece, settings: &Settings) -> usize {
-        self.last_id += u64::from(settings.objects.is_matched());
-        let id = match settings.objects {
-            Objects::One => 1,
-            Objects::Labels => value(seen.label, settings).into(),
-            _ => self.last_id,
+    /// With `count`, the objects that this frame does not show are where they last were.
+    pub fn report_unseen(&mut self, settings: &Settings) -> Vec<Object> {
+        let places = 0..self.tracks.len();
+        let report = |place: usize| {
+            let track = &mut self.tracks[place];
+            let hull = track.reported.take_if(|_| track.missed > 0 && track.id.is_some())?;
+            Some(Object { filled: true, value: None, ..self.report(place, hull, 0.0, settings) })
         };
-        self.tracks.push(Track::new(id, seen));
+        places.filter_map(report).collect()
+    }
+
+    fn next_id(&mut self, place: usize, settings: &Settings) -> u64 {
+        match settings.objects {
+            Objects::One => 1,
+            Objects::Labels => value(self.tracks[place].label, settings).into(),
+            _ => {
+                self.last_id += 1;
+                self.last_id
+            }
+        }
+    }
+
+    fn start(&mut self, seen: &Piece) -> usize {
+        self.tracks.push(Track::new(seen));
         self.tracks.len() - 1
     }
 }

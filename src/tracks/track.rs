@@ -2,21 +2,22 @@
 
 use super::Forecast;
 use super::motion::Motion;
-use crate::geometry::{Octagon, Rect};
+use crate::geometry::{Octagon, Polygon, Rect};
 use crate::mask::Piece;
 
 /// The share of the way that steadiness moves towards each forecast's success.
 const STEADINESS_GAIN: f32 = 0.25;
 /// The share of the way that motion and shape follow a sighting that is partly a guess.
 const GUESS_GAIN: f32 = 0.17;
-/// An object has this many frames to show that it goes somewhere or keeps still.
-const GRACE: u32 = 10;
-/// An object keeps still from this steadiness on.
-const CALM: f32 = 0.85;
+/// A streak is broken by a sighting that is less like its forecast than this,
+const LEAST_SUCCESS: f32 = 0.5;
+/// and counts from this many frames on.
+const LEAST_STREAK: u32 = 5;
 
 #[derive(Debug)]
 pub struct Track<State> {
-    pub id: u64,
+    /// It has none until it is first reported.
+    pub id: Option<u64>,
     /// Frames since its first.
     pub age: u64,
     /// What a later stage keeps with the object.
@@ -37,8 +38,12 @@ pub struct Track<State> {
     hull: Octagon,
     whole_mass: f32,
     motion: Motion,
-    /// Its first shape, until it has been half its size away from that.
-    home: Option<Octagon>,
+    /// Where it has been followed from without a break, and for how many frames.
+    streak: (Octagon, u32),
+    /// The furthest that it has gone in one streak, in its own sizes.
+    pub(super) travel: f32,
+    /// With `count`, the last hull that was reported.
+    pub(super) reported: Option<Polygon>,
 }
 
 /// Counts of the frames that a track has spent with and without others.
@@ -52,9 +57,9 @@ pub(super) struct Company {
 }
 
 impl<State> Track<State> {
-    pub(super) fn new(id: u64, seen: &Piece) -> Self {
+    pub(super) fn new(seen: &Piece) -> Self {
         Self {
-            id,
+            id: None,
             age: 0,
             state: None,
             label: seen.label,
@@ -68,18 +73,36 @@ impl<State> Track<State> {
             hull: seen.shape,
             whole_mass: seen.mass as f32,
             motion: Motion::default(),
-            home: Some(seen.shape),
+            streak: (seen.shape, 0),
+            travel: 0.0,
+            reported: None,
         }
     }
 
-    /// Whether it has ever left the place where it appeared.
+    /// Whether it has gone somewhere on a steady course, which foliage and waves do not.
     pub fn has_travelled(&self) -> bool {
-        self.home.is_none()
+        self.travel >= 1.0
     }
 
-    /// Whether it neither goes anywhere nor keeps still, like a branch in the wind.
-    pub fn flutters(&self) -> bool {
-        self.sightings > GRACE && !self.has_travelled() && self.steadiness < CALM
+    /// Whether it should by now be mostly past the frame's edge, where others come in.
+    pub(super) fn has_left(&self, frame: Rect) -> bool {
+        let bounds = self.expected().bounds();
+        (bounds.intersection(frame).area().max(0) as f32) < 0.5 * bounds.area() as f32
+    }
+
+    /// Whether it has no shape of its own in this frame.
+    pub(super) fn is_unsure(&self) -> bool {
+        self.missed > 0 || self.company.overlapping > 0
+    }
+
+    /// A counted object that has long been out of sight is looked for where it last was.
+    pub(super) fn stop(&mut self) {
+        self.motion = Motion::default();
+    }
+
+    /// It is dropped before the next frame.
+    pub(super) fn end(&mut self) {
+        self.missed = u32::MAX / 2;
     }
 
     /// How far its hull has moved, if it is now in `bounds`.
@@ -123,10 +146,18 @@ impl<State> Track<State> {
     pub(super) fn see(&mut self, seen: &Piece) {
         if self.sightings > 0 {
             let success = self.expected().likeness(seen.shape) / self.missed as f32;
+            let (start, frames) = self.streak;
+            self.streak = if success < LEAST_SUCCESS {
+                (seen.shape, 0)
+            } else {
+                (start, frames.saturating_add(1))
+            };
+            if self.streak.1 >= LEAST_STREAK {
+                self.travel = self.travel.max(start.travel(seen.shape) / seen.shape.size());
+            }
             self.steadiness += STEADINESS_GAIN * (success - self.steadiness);
             self.motion.measure(self.shape.bounds(), seen.shape.bounds(), self.sightings == 1);
         }
-        self.home = self.home.filter(|home| 2.0 * home.distance(seen.shape) < seen.shape.size());
         self.mass = seen.mass as f32;
         self.take(seen, seen.shape);
     }

@@ -159,6 +159,103 @@ fn a_patch_of_light_does_not_keep_itself_alive() {
 }
 
 #[test]
+fn damaged_frames_cost_neither_the_background_nor_the_track() {
+    for damage in [[128.0; 3], [0.0; 3]] {
+        let scene = |t: i32, x, y| {
+            if (70..95).contains(&t) { damage } else { with_object(walker(t.min(60)), x, y) }
+        };
+        let found = film("", 105, scene);
+        assert_eq!(count(&found[70..95]), 0);
+        assert_boxes(&found[104], &[walker(60)], 0.85);
+        assert_eq!(only(&found[104]).id, only(&found[60]).id);
+    }
+    let smeared = |t: i32, x, y: i32| {
+        with_object(walker(t.min(60)), x, if (70..73).contains(&t) { y.min(60) } else { y })
+    };
+    let found = film("", 90, smeared);
+    assert_boxes(&found[89], &[walker(60)], 0.85);
+    assert_eq!(only(&found[89]).id, only(&found[60]).id);
+}
+
+#[test]
+fn a_grey_object_is_found_in_a_dim_picture() {
+    let found = film("", 50, |t, x, y| {
+        [if covers(walker(t), x, y) { 38.0 } else { ground(x, y)[1] / 5.0 }; 3]
+    });
+    assert_boxes(&found[49], &[walker(49)], 0.75);
+}
+
+#[test]
+fn more_sensitivity_finds_fainter_objects() {
+    let faint =
+        |t, x, y| [120.0 + if covers(walker(t), x, y) { t as f32 / 6.0 - 4.0 } else { 0.0 }; 3];
+    let [dull, usual, keen] =
+        ["0", "0.5", "1"].map(|value| count(&film(&format!("sensitivity={value}"), 100, faint)));
+    assert!(dull < usual && usual < keen, "{dull}, {usual}, {keen}");
+}
+
+#[test]
+fn a_threshold_under_the_shadows_grey_takes_them_in() {
+    let shadow = |t| [walker(t)[0] - 30, 99, 46, 12];
+    let scene = |t, x, y| {
+        with_object(walker(t), x, y)
+            .map(|value| value * if covers(shadow(t), x, y) { 0.65 } else { 1.0 })
+    };
+    assert_boxes(&film("threshold=100", 50, scene)[49], &[[shadow(49)[0], 65, 46, 46]], 0.75);
+}
+
+#[test]
+fn a_tiny_object_in_a_large_picture_moves_pixel_by_pixel() {
+    for side in [4, 9] {
+        let object = |t: i32| [301 + 3 * t, 502 + t, side, side];
+        let ground = Canvas::new(1920, 1080).fill(200, [0, 0, 1920, 1080]);
+        let frames =
+            (-12..12).map(|t| ground.clone().fill(if t < 0 { 200 } else { 40 }, object(t)));
+        for (t, hulls) in (0..).zip(&run("subtract-background=true", frames)[12..]).skip(7) {
+            assert_boxes(hulls, &[object(t)], 0.8);
+        }
+    }
+}
+
+#[test]
+fn deep_pictures_are_used_at_their_real_range() {
+    // Ten bits, twelve, a thermal camera's narrow band, and all sixteen.
+    for (black, gain) in [(0.0, 4.0), (0.0, 16.0), (29_000.0, 1.5), (0.0, 257.0)] {
+        let (mut engine, mut random) = (engine("subtract-background=true"), random(1));
+        let frame = |t: i32| {
+            let level = |at: i32| {
+                with_object(walker(t), at % WIDTH, at / WIDTH)[1] + random.random_range(-2.0..2.0)
+            };
+            let pixels: Vec<u8> = (0..WIDTH * HEIGHT)
+                .map(level)
+                .flat_map(|level| ((black + gain * level) as u16).to_le_bytes())
+                .collect();
+            let frame = Frame::new(
+                &pixels,
+                PixelFormat::Gray16Le,
+                WIDTH as u32,
+                HEIGHT as u32,
+                2 * WIDTH as usize,
+            );
+            engine.process(&frame.unwrap()).unwrap()
+        };
+        let found: Vec<_> = (0..40).map(frame).collect();
+        assert_boxes(&found[39], &[walker(39)], 0.85);
+    }
+}
+
+#[test]
+fn with_a_preview_an_animal_that_starts_still_has_its_hull_from_the_first_frame() {
+    let animal = |t: i32| [30 + 8 * (t - 20).clamp(0, 10), 50, 30, 10];
+    let picture = |t| Canvas::new(160, 120).fill(190, [0, 0, 160, 120]).fill(60, animal(t));
+    let mut engine = engine("subtract-background=true");
+    (0..50).for_each(|t| engine.preview(&picture(t).frame()).unwrap());
+    for t in 0..50 {
+        assert_boxes(&engine.process(&picture(t).frame()).unwrap(), &[animal(t)], 0.8);
+    }
+}
+
+#[test]
 fn an_excluded_clock_is_no_object() {
     let scene = |t, x, y| {
         if covers([10 + 20 * (t / 10), 108, 14, 16], x, y) {

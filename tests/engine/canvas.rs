@@ -69,6 +69,20 @@ impl Canvas {
         })
     }
 
+    /// Squares of up to `side` pixels, none of which touches another.
+    pub fn specks(mut self, count: usize, side: i32, seed: i32) -> Self {
+        let (mut random, step) = (random(seed + 4000), side + 1);
+        for _ in 0..count {
+            let [left, top] =
+                [self.width, self.height].map(|room| step * random.random_range(0..room / step));
+            let own = random.random_range(1..=side);
+            (0..own * own).for_each(|at| {
+                self.pixels[((top + at / own) * self.width + left + at % own) as usize] = 255
+            });
+        }
+        self
+    }
+
     /// Flips this share of the pixels, in specks of a few as background subtraction makes them.
     pub fn clumps(mut self, share: f64, seed: i32) -> Self {
         let (mut random, width) = (random(seed + 3000), self.width as usize);
@@ -143,14 +157,18 @@ pub fn boxes(objects: &[Object]) -> Vec<[i32; 4]> {
     objects.iter().map(|object| object.bbox).collect()
 }
 
-/// The frame has just these objects, and each one's box has an IoU of `least` with its truth.
-#[track_caller]
-pub fn assert_boxes(hulls: &FrameHulls, truths: &[[i32; 4]], least: f64) {
+pub fn box_iou(one: [i32; 4], other: [i32; 4]) -> f64 {
     let shape = |[x, y, w, h]: [i32; 4]| {
         Polygon::around([[x, y], [x + w, y], [x, y + h], [x + w, y + h]]).unwrap()
     };
+    shape(one).iou(&shape(other))
+}
+
+/// The frame has just these objects, and each one's box has an IoU of `least` with its truth.
+#[track_caller]
+pub fn assert_boxes(hulls: &FrameHulls, truths: &[[i32; 4]], least: f64) {
     let found = boxes(&hulls.objects);
-    let is_found = |&truth| found.iter().any(|&bbox| shape(bbox).iou(&shape(truth)) >= least);
+    let is_found = |&truth| found.iter().any(|&bbox| box_iou(bbox, truth) >= least);
     assert!(
         found.len() == truths.len() && truths.iter().all(is_found),
         "frame {} has {found:?}, not {truths:?}",

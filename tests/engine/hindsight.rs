@@ -103,3 +103,36 @@ fn each_frame_comes_out_once_and_just_so_many_frames_late() {
     let refusal = LookAhead::new(engine(""), 1001).err().unwrap();
     assert_eq!(refusal.to_string(), "`look-ahead` must be from 0 to 1000, not 1001");
 }
+
+#[test]
+fn two_that_came_together_are_divided_backwards_from_where_they_part() {
+    let bodies =
+        |t: i32| [[100 - (t - 15).max(0) * 4, 60, 40, 70], [138 + (t - 15).max(0) * 2, 70, 40, 70]];
+    let scene = |t| bodies(t).into_iter().fold(blank(), Canvas::block);
+    assert_eq!(run("", (0..40).map(scene))[5].objects.len(), 1);
+    let found = look(50, "", (0..40).map(scene));
+    (0..).zip(&found).for_each(|(t, hulls)| assert_boxes(hulls, &bodies(t), 0.8));
+    assert!(
+        found.iter().all(|hulls| hulls.objects.iter().all(|o| o.id <= 2 && o.age == hulls.frame))
+    );
+}
+
+#[test]
+fn a_piece_that_comes_off_for_a_moment_stays_in_its_hull() {
+    let scene = |t: i32| {
+        let parts = blank().block([50, 20, 40, 60]).block([50, 130, 40, 50]);
+        if (15..17).contains(&t) { parts } else { parts.block([68, 80, 4, 50]) }
+    };
+    assert_eq!(run("max-gap=5", (0..30).map(scene))[16].objects.len(), 2);
+    look(25, "max-gap=5", (0..30).map(scene))
+        .iter()
+        .for_each(|hulls| assert_boxes(hulls, &[[50, 20, 40, 160]], 1.0));
+}
+
+#[test]
+fn a_large_object_that_is_seen_briefly_is_kept() {
+    let scene = |t: i32| {
+        if t % 20 == 10 { blank().block([200, 20, 60, 50]) } else { blank() }.block(body(t))
+    };
+    assert_eq!(look(25, "", (0..30).map(scene))[10].objects.len(), 2);
+}

@@ -67,17 +67,15 @@ fn ids_hold_when_two_objects_cross() {
 }
 
 #[test]
-fn a_jump_is_recovered_within_three_or_four_frames() {
+fn a_jump_is_recovered_within_three_frames() {
     let truth = |t| if t < 12 { blank().animal(10 + t, 20) } else { blank().animal(250 + t, 100) };
     for (mode, blobs) in
         [("objects=many", 0), ("objects=one", 0), ("objects=many", 5), ("objects=one", 5)]
     {
         for found in clean_and_noisy(mode, 20, |t| truth(t).stray_blobs(blobs, t)) {
             assert!(found[14..].iter().all(|hulls| hulls.objects.len() == 1));
-            // Among one-frame blobs, the network takes a frame more to believe thin parts.
-            let frame = 14 + usize::from((mode, blobs) == ("objects=many", 5));
-            let iou = mean_iou(&found[frame..=frame], truth);
-            assert!(iou > if frame == 14 { 0.85 } else { 0.8 }, "{mode} with {blobs} blobs: {iou}");
+            let iou = mean_iou(&found[14..15], truth);
+            assert!(iou > 0.85, "{mode} with {blobs} blobs: {iou}");
         }
     }
 }
@@ -222,4 +220,50 @@ fn confidence_grows_with_a_steady_track_and_clear_evidence() {
     assert!((0.4..0.55).contains(&confidence(0, 0)), "{}", confidence(0, 0));
     assert!((0.95..=1.0).contains(&confidence(19, 0)), "{}", confidence(19, 0));
     assert!(confidence(19, 1) < 0.7, "{}", confidence(19, 1));
+}
+
+#[test]
+fn both_halves_of_an_instance_that_divides_are_new() {
+    let scene = |t| match t {
+        ..5 => blank().block([100, 80, 40, 30]),
+        _ => blank().fill(7, [96, 80, 21, 30]).fill(3, [123, 80, 20, 30]),
+    };
+    let found = run("objects=instances", (0..8).map(scene));
+    assert_eq!([ids(&found[..5]), ids(&found[5..])], [vec![1], vec![2, 3]]);
+}
+
+#[test]
+fn one_that_comes_in_where_another_left_is_another() {
+    let scene =
+        |t: i32| blank().block([if t < 15 { 250 + 11 * t } else { 560 - 10 * t }, 80, 30, 60]);
+    assert_eq!(ids(&run("", (0..30).map(scene))), [1, 2]);
+}
+
+#[test]
+fn counted_objects_are_divided_for_as_long_as_they_touch() {
+    let bodies = |t: i32| [[60 + 4 * t.min(20), 50, 40, 70], [180, 50, 40, 70]];
+    let scene = |t| bodies(t).into_iter().fold(blank(), Canvas::block);
+    for first in [0, 30] {
+        let found = run("count=2", (first..120).map(scene));
+        (first..).zip(&found).for_each(|(t, hulls)| assert_boxes(hulls, &bodies(t), 0.7));
+        assert_eq!(ids(&found), [1, 2]);
+    }
+}
+
+#[test]
+fn a_counted_object_keeps_its_id_when_it_hides_or_jumps_and_outranks_a_fixture() {
+    let body = |t: i32| if t < 50 { [20 + 3 * t.min(19), 120, 20, 20] } else { [300, 20, 20, 20] };
+    let fixture = || blank().block([200, 130, 40, 40]);
+    let scene = |t| if (20..50).contains(&t) { fixture() } else { fixture().block(body(t)) };
+    let found = run("count=1", (0..55).map(scene));
+    for (t, hulls) in (0..).zip(&found).skip(10) {
+        let object = only(hulls);
+        assert_eq!(
+            (object.id, object.bbox, object.filled),
+            (1, body(t), (20..50).contains(&t)),
+            "{t}"
+        );
+    }
+    let refusal = gstrobusthull::Engine::new(settings("count=2 objects=one")).err().unwrap();
+    assert!(refusal.to_string().starts_with("`count` needs `objects`"));
 }

@@ -8,6 +8,9 @@ import numpy as np
 
 from .chance import Chance, Floats
 
+# Makes colours with so many level bands and patches.
+Skin = Callable[[Chance, int, int], Floats]
+
 CIRCLE = np.array([[np.cos(a), np.sin(a)] for a in np.arange(12) * np.pi / 6], np.float32)
 
 
@@ -45,25 +48,7 @@ def limb(root: tuple[float, float], thickness: float, *bones: tuple[float, float
     return parts
 
 
-def skin(chance: Chance, bands: int, patches: int) -> Floats:
-    """Level bands, as of clothes or a windscreen, with patches and a grain."""
-    colours, saturation = np.empty((48, 32, 3), np.float32), chance.scale(3, 50)
-    palette = [chance.colour(saturation) for _ in range(chance.count(2, 5))]
-    colours[:] = palette[0]
-    for top in sorted(chance.count(4, 44) for _ in range(bands)):
-        colours[top:] = palette[chance.count(0, len(palette) - 1)]
-    for _ in range(patches):
-        x, y = chance.count(0, 24), chance.count(0, 44)
-        rows, columns = slice(y, y + chance.count(1, 12)), slice(x, x + chance.count(3, 28))
-        colours[rows, columns] = palette[chance.count(0, len(palette) - 1)]
-    for grain in (2, 10):
-        colours += chance.field((32, 48), grain, chance.scale(0.5, 4))[..., None] * chance.scale(
-            1, 18
-        )
-    return colours
-
-
-def person(chance: Chance) -> Figure:
+def person(chance: Chance, skin: Skin) -> Figure:
     girth, stride = chance.between(0.09, 0.17), chance.between(0.05, 0.5)
     spread, swing = chance.scale(0.02, 0.2), chance.scale(0.1, 1.1)
     lean, coat = chance.between(-0.1, 0.1), chance.between(0.2, 0.3)
@@ -85,7 +70,7 @@ def person(chance: Chance) -> Figure:
     return Figure(parts, skin(chance, chance.count(1, 4), chance.count(0, 4)), 0.42, 0.06)
 
 
-def vehicle(chance: Chance) -> Figure:
+def vehicle(chance: Chance, skin: Skin) -> Figure:
     half, waist = chance.scale(0.45, 1.7), chance.between(0.4, 0.75)
     back, front = (half * chance.between(0.3, 1) for _ in range(2))
     shear = chance.between(-0.35, 0.35) * chance.happens(0.5)
@@ -99,7 +84,7 @@ def vehicle(chance: Chance) -> Figure:
     return Figure(lambda _: shapes, colours, 2 * half, 0.3)
 
 
-def animal(chance: Chance) -> Figure:
+def animal(chance: Chance, skin: Skin) -> Figure:
     half, legs = chance.between(0.25, 0.8), chance.between(0.15, 0.55)
     thickness, neck = chance.scale(0.015, 0.07), chance.between(1.6, 3)
     hips = [chance.between(-0.8, 0.8) * half for _ in range(chance.count(0, 4))]
@@ -121,7 +106,7 @@ def animal(chance: Chance) -> Figure:
     return Figure(parts, skin(chance, chance.count(0, 2), chance.count(0, 5)), 2 * half + 0.4, 0.1)
 
 
-def lump(chance: Chance) -> Figure:
+def lump(chance: Chance, skin: Skin) -> Figure:
     """A ball, a box, a boat with its crew, or any other heap of convex shapes."""
     half = chance.scale(0.2, 1.6)
     corners = np.asarray(cv2.convexHull(chance.source.random((12, 2), np.float32)), np.float32)
@@ -140,5 +125,23 @@ def lump(chance: Chance) -> Figure:
     return Figure(lambda _: shapes, colours, 2 * half, 0.3)
 
 
-Kind = Callable[[Chance], Figure]
+def swimmer(chance: Chance, skin: Skin) -> Figure:
+    """A fish, a fly, a mouse or a bird from above, heading along x through the origin."""
+    girth, tail = chance.between(0.08, 0.3), chance.between(0.2, 0.6) * chance.happens(0.7)
+    half, thickness = (1 - tail) / 2, girth * chance.between(0.15, 0.6)
+    wing, beat = chance.between(0.1, 0.6) * chance.happens(0.3), chance.between(0, 0.7)
+
+    def parts(phase: float) -> list[Floats]:
+        shapes, bend = [oval(0.5 - half, 0, half, girth)], beat * float(np.sin(phase))
+        if tail:
+            bones = ((0.6 * tail, bend / 2 - np.pi / 2), (0.6 * tail, bend - np.pi / 2))
+            shapes += limb((0.55 - 2 * half, 0), thickness, *bones)
+        for angle in (bend - 0.4, np.pi + 0.4 - bend) if wing else ():
+            shapes += limb((0.5 - half, 0), 0.06, (wing, angle))
+        return shapes
+
+    return Figure(parts, skin(chance, 0, chance.count(0, 2)), 1, 0.3)
+
+
+Kind = Callable[[Chance, Skin], Figure]
 KINDS: list[Kind] = [person, person, person, vehicle, vehicle, vehicle, animal, lump]

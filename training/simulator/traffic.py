@@ -1,32 +1,13 @@
 """How objects come, move, rest and go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .chance import Bytes, Chance, Floats, Size
-from .figures import KINDS, Figure, person, vehicle
-
-# OpenCV draws with this many bits of a pixel.
-FRACTION_BITS = 3
-
-
-@dataclass
-class Pose:
-    """An object in one frame."""
-
-    # Convex parts, in pixels.
-    parts: list[Floats]
-    skin: Floats
-    # The row on which it stands.
-    ground: float
-
-    def draw(self, canvas: Bytes, value: int = 1, corner: tuple[int, int] = (0, 0)) -> None:
-        for part in self.parts:
-            corners = ((part - corner) * 2**FRACTION_BITS).astype(np.int32)
-            cv2.fillConvexPoly(canvas, corners, (value,), cv2.LINE_8, FRACTION_BITS)
+from .chance import Chance, Floats, Size
+from .figures import KINDS, Figure, Skin, person, vehicle
+from .pose import Pose
 
 
 @dataclass
@@ -44,23 +25,27 @@ class Actor:
     idleness: float
     resting: int = 0
     phase: float = 0.0
+    step: Floats = field(default_factory=lambda: np.zeros(2, np.float32))
 
 
 class Traffic:
+    # An object that wanders no more than this lies quite still when it rests.
+    least_fidgeting = 0.0
+
     def __init__(
-        self, chance: Chance, size: Size, heights: tuple[float, float], lapse: float = 1
+        self, chance: Chance, size: Size, heights: tuple[float, float], skin: Skin, lapse: float = 1
     ) -> None:
         """`heights` bounds the scene's usual object, as shares of the frame's height.
 
         Objects come and move `lapse` times as fast as usual, as at a low frame rate.
         """
         self.chance, self.size, self.lapse = chance, size, lapse
-        self.kind = KINDS[chance.count(0, len(KINDS) - 1)]
+        self.skin, self.kind = skin, KINDS[chance.count(0, len(KINDS) - 1)]
         self.height = size[1] * chance.scale(*heights) * (1.5 if self.kind is person else 1)
         self.perspective = chance.between(0.3, 1.7) * chance.happens(0.6)
         self.road = chance.between(0, 2 * np.pi)
         self.hurry = chance.scale(0.12, 1)
-        self.crowd = min(chance.scale(1.5, 14), size[1] / self.height)
+        self.crowd = min(chance.scale(1.5, 14), max(size[1] / self.height, 1))
         # On a road, one object after another takes the same way.
         self.lanes = [chance.place(size) for _ in range(chance.count(1, 3) * chance.happens(0.45))]
         self.idleness = 0.015 * chance.happens(0.4)
@@ -91,7 +76,9 @@ class Traffic:
         if len(self.actors) < self.crowd and self.chance.happens(arrivals * self.lapse):
             self.add(from_outside=self.chance.happens(0.93))
         for actor in self.actors:
+            before = actor.feet.copy()
             self.move(actor)
+            actor.step = actor.feet - before
         self.actors = [actor for actor in self.actors if self.is_near(actor, margin=1.5)]
         poses = [self.pose(actor) for actor in self.actors if self.is_near(actor, margin=0.3)]
         return sorted(poses, key=lambda pose: pose.ground)
@@ -99,7 +86,7 @@ class Traffic:
     def add(self, from_outside: bool) -> None:
         chance = self.chance
         kind = self.kind if chance.happens(0.8) else KINDS[chance.count(0, len(KINDS) - 1)]
-        figure, height = kind(chance), self.height * chance.scale(0.7, 1.4)
+        figure, height = kind(chance, self.skin), self.height * chance.scale(0.7, 1.4)
         heading = self.road + np.pi * chance.happens(0.3) + chance.between(-0.1, 0.1)
         wander = chance.scale(0.005, 0.15) if figure.pace < 0.2 else 0.002
         speed = figure.pace * self.hurry * chance.scale(0.5, 1.3) * self.lapse
@@ -128,18 +115,24 @@ class Traffic:
             offset = way * np.array([last.figure.width, 1], np.float32) * self.stature(last)
             feet = last.feet + offset * chance.between(0.95, 1.4)
             pace, phase = speed * chance.between(0.85, 1.15), chance.between(0, 6)
-            other = Actor(kind(chance), feet, height, heading, pace, wander / 3, 0, phase=phase)
+            other = Actor(
+                kind(chance, self.skin), feet, height, heading, pace, wander / 3, 0, phase=phase
+            )
             if not (from_outside and self.is_near(other, margin=-0.2)):
                 self.actors.append(other)
 
+    def rest(self, actor: Actor) -> int:
+        """The frames for which it now stops, if it does."""
+        return int(self.chance.scale(8, 120)) if self.chance.happens(actor.idleness) else 0
+
     def move(self, actor: Actor) -> None:
         chance, stature = self.chance, self.stature(actor)
-        if actor.resting == 0 and chance.happens(actor.idleness):
-            actor.resting = int(chance.scale(8, 120))
+        actor.resting = actor.resting or self.rest(actor)
         if actor.resting:
             actor.resting -= 1
-            actor.feet += chance.normal(2) * min(actor.wander, 0.05) * stature / 10
-            actor.phase += chance.between(-1, 1) * actor.wander
+            fidgeting = actor.wander * (actor.wander > self.least_fidgeting)
+            actor.feet += chance.normal(2) * min(fidgeting, 0.05) * stature / 10
+            actor.phase += chance.between(-1, 1) * fidgeting
             actor.heading += chance.between(-0.3, 0.3) * (actor.wander > 0.01)
         else:
             actor.heading += actor.wander * float(chance.normal(1)[0])
@@ -164,7 +157,7 @@ class Traffic:
     def pose(self, actor: Actor) -> Pose:
         stature = self.stature(actor)
         parts = [part * stature + actor.feet for part in actor.figure.parts(actor.phase)]
-        return Pose(parts, actor.figure.skin, float(actor.feet[1]))
+        return Pose(parts, actor.figure.skin, float(actor.feet[1]), actor.step)
 
 
 def direction(angle: float) -> Floats:

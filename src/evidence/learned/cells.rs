@@ -1,16 +1,16 @@
 //! A mask as the network sees it: 8×8 samples in each cell of a grid whose size ignores the frame's.
 
-use std::ops::Range;
-
 use fearless_simd::{Level, dispatch, prelude::*, u64x8};
 
-use crate::geometry::Rect;
+use crate::evidence::Beliefs;
 use crate::mask::BitMask;
 
 /// The grid has about this many cells: 80×60 for a 4:3 frame.
 const CELLS: f64 = 4800.0;
 /// A small frame gets fewer, so that each is this many pixels wide.
 const LEAST_SIDE: f64 = 4.0;
+/// Noise is measured in squares of this many cells a side.
+pub const NOISE_CELLS: usize = 6;
 const SAMPLES: usize = 8;
 
 /// A cell's samples: a byte for each row, with the leftmost sample in the lowest bit.
@@ -38,16 +38,11 @@ impl Grid {
         self.width as f32 * self.height as f32 / (self.columns * self.rows) as f32
     }
 
-    /// The columns and the rows of the cells that `area` touches, and of `margin` more all round.
-    pub fn cells_around(self, area: Rect, margin: usize) -> [Range<usize>; 2] {
-        let span = |sides: [i32; 2], cells: usize, pixels: u32| {
-            let [first, last] = sides.map(|at| at.max(0) as usize * cells / pixels as usize);
-            first.saturating_sub(margin)..cells.min(last + margin + 1)
-        };
-        [
-            span([area.left, area.right], self.columns, self.width),
-            span([area.top, area.bottom], self.rows, self.height),
-        ]
+    /// Room for a belief in each quarter of a cell.
+    pub fn beliefs(self) -> Beliefs {
+        let [columns, rows] = [2 * self.columns, 2 * self.rows];
+        let scale = [columns as f32 / self.width as f32, rows as f32 / self.height as f32];
+        Beliefs::new(self.width, [columns, rows], scale, 2 * NOISE_CELLS)
     }
 
     /// The column of pixels under each column of samples, cell by cell.

@@ -12,7 +12,7 @@ use super::Args;
 use super::args::{Fit, ImageFormat};
 use super::clip::Sources;
 use super::layout::Layout;
-use crate::input::{Frames, Mask, MaskReader, Raster, Shot, Turn};
+use crate::input::{Content, Frames, Mask, MaskReader, Raster, Shot, Turn};
 use crate::notes::Notes;
 
 const ITS_MASKS: &str = "its masks";
@@ -52,8 +52,13 @@ impl<'a> Feed<'a> {
         args: &'a Args,
         notes: &'a Notes,
     ) -> Result<Self> {
-        let (settings, open) =
-            (&args.settings.0, |source| Frames::open(source, args.has_classes(), notes));
+        let settings = &args.settings.0;
+        let content = match () {
+            () if settings.subtract_background => Content::Pictures,
+            () if args.has_classes() => Content::Classes,
+            () => Content::Masks,
+        };
+        let open = |source| Frames::open(source, content, notes);
         let mut frames = open(&sources.input)?;
         let mut masks = sources.masks.as_ref().map(open).transpose().context(ITS_MASKS)?;
         let reader = match &mut masks {

@@ -5,14 +5,13 @@ use std::collections::VecDeque;
 use anyhow::{Context, Result};
 use gstrobusthull::internal::MaskFit;
 use gstrobusthull::internal::mask::BitMask;
-use gstrobusthull::{
-    Channel, Engine, Frame, FrameHulls, LookAhead, PixelFormat, Settings, Warning,
-};
+use gstrobusthull::{Channel, Engine, FrameHulls, LookAhead, Settings, Warning};
 use ndarray::Array2;
 
 use super::Args;
 use super::feed::Pair;
 use super::output::{Format, Scene};
+use crate::input::Picture;
 
 pub struct Finder<'a> {
     engine: LookAhead,
@@ -30,6 +29,11 @@ impl<'a> Finder<'a> {
         let engine = LookAhead::new(Engine::new(settings.clone())?, args.look_ahead)?;
         let shows_level_set = formats.any(|format| format == Format::PhiPngs);
         Ok(Self { engine, settings, args, shows_level_set, waiting: VecDeque::new() })
+    }
+
+    /// Learns the background from one of the first frames, before any is added.
+    pub fn preview(&mut self, pair: &Pair) -> Result<()> {
+        Ok(self.engine.engine().preview(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
     }
 
     /// Takes a frame, and returns the one whose hulls have become final.
@@ -69,10 +73,7 @@ impl<'a> Finder<'a> {
             }
             return Ok(engine.process(&mask.frame()?.with_pts(pair.pts))?);
         }
-        let picture = pair.picture.as_ref().context("the frame has no picture")?;
-        let (pixels, stride) = (picture.rgba(), 4 * picture.width as usize);
-        let frame = Frame::new(&pixels, PixelFormat::Rgba, picture.width, picture.height, stride)?;
-        Ok(engine.process(&frame.with_pts(pair.pts))?)
+        Ok(engine.process(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
     }
 
     fn scene(&mut self, mut hulls: FrameHulls) -> Option<Scene<'a>> {
@@ -84,4 +85,8 @@ impl<'a> Finder<'a> {
         }
         Some(Scene { pair, hulls, mask, level_set })
     }
+}
+
+fn picture_of<'a>(pair: &'a Pair) -> Result<Picture<'a>> {
+    pair.picture.as_ref().map(Picture::of).context("the frame has no picture")
 }

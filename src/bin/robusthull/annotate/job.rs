@@ -1,5 +1,7 @@
 //! One clip, from its first frame to its finished outputs.
 
+use std::collections::VecDeque;
+
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +32,7 @@ pub enum Outcome {
     ReaderLeft,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
     /// `advance` is told the share of the clip that is done.
     pub fn run(&self, advance: &mut dyn FnMut(f64)) -> Result<Outcome> {
         let Self { clip, args, notes } = *self;
@@ -61,8 +63,17 @@ impl Job<'_> {
         let formats = clip.targets.iter().map(|target| target.format);
         let mut finder = Finder::new(args, formats)?;
         let mut write = |scene: Scene| writers.iter_mut().try_for_each(|writer| writer.add(&scene));
-        let (mut next, mut frames) = (Some(first), 0);
-        while let Some(pair) = next {
+        let (mut unseen, mut frames) = (VecDeque::from([first]), 0);
+        let read = |feed: &mut Feed<'a>| {
+            feed.next().inspect_err(|error| notes.fault(error)).ok().flatten()
+        };
+        let mut has_ended = false;
+        if args.settings.0.subtract_background && args.look_ahead > 0 {
+            unseen.extend(std::iter::from_fn(|| read(&mut feed)).take(args.look_ahead as usize));
+            has_ended = unseen.len() <= args.look_ahead as usize;
+            unseen.iter().try_for_each(|pair| finder.preview(pair))?;
+        }
+        while let Some(pair) = unseen.pop_front() {
             let (index, pts) = (pair.index, pair.pts);
             match finder.add(pair) {
                 Ok(scene) => scene.into_iter().try_for_each(&mut write)?,
@@ -76,10 +87,9 @@ impl Job<'_> {
             warnings.iter().filter(|warning| !feed.dispels(warning)).for_each(|w| notes.warn(w));
             frames += 1;
             feed.progress(pts).into_iter().for_each(&mut *advance);
-            next = feed.next().unwrap_or_else(|error| {
-                notes.fault(&error);
-                None
-            });
+            if unseen.is_empty() && !has_ended {
+                unseen.extend(read(&mut feed));
+            }
         }
         finder.finish().try_for_each(write)?;
         writers.into_iter().try_for_each(Writer::finish)?;

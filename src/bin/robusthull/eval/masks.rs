@@ -7,7 +7,7 @@ use gstrobusthull::internal::geometry::Span;
 use gstrobusthull::{FrameHulls, Object, Objects, Polygon, Settings};
 
 use super::score::pairs;
-use crate::input::{Frames, Mask, MaskReader, Raster, Samples, Source};
+use crate::input::{Content, Frames, Mask, MaskReader, Raster, Samples, Source};
 use crate::notes::Notes;
 
 /// Whether some frame has solid areas of several values. Soft edges have many values too, but
@@ -16,7 +16,7 @@ pub fn is_label_map(source: &Source, settings: &Settings) -> Result<bool> {
     let (notes, mut settings) = (Notes::silent(), settings.clone());
     settings.objects = Objects::Labels;
     let (mut reader, mut frames) =
-        (MaskReader::per_frame(&settings), Frames::open(source, false, &notes)?);
+        (MaskReader::per_frame(&settings), Frames::open(source, Content::Masks, &notes)?);
     while let Some(shot) = frames
         .next(&notes)?
         .filter(|shot| !shot.raster.lossy && !matches!(shot.raster.samples, Samples::Floats(_)))
@@ -41,7 +41,7 @@ pub fn read(
     notes: &Notes,
     mut take: impl FnMut(FrameHulls) -> Result<()>,
 ) -> Result<()> {
-    let mut frames = Frames::open(source, false, notes)?;
+    let mut frames = Frames::open(source, Content::Masks, notes)?;
     let mut reader = MaskReader::for_clip(&mut frames, Raster::upright, settings, notes)?;
     let (mut previous, mut last_id) = (Vec::new(), 0);
     while let Some(shot) = frames.next(notes)? {

@@ -12,6 +12,16 @@ use crate::notes::Notes;
 /// What cannot be read twice is held while it is looked at, up to this many bytes.
 const MOST_HELD: usize = 256 << 20;
 
+/// What a source is read for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Masks,
+    /// Masks, of which a file that has both classes and instances gives the classes.
+    Classes,
+    /// Pictures to subtract a background from, whose faintest colours and lowest bits matter.
+    Pictures,
+}
+
 /// One frame of a source.
 pub struct Shot<'a> {
     /// Counts from 0. An image that cannot be read leaves a gap.
@@ -23,7 +33,7 @@ pub struct Shot<'a> {
 
 pub struct Frames<'a> {
     source: &'a Source,
-    by_class: bool,
+    content: Content,
     /// If all frames are in one file.
     reader: Option<Box<dyn Reader>>,
     /// Otherwise, each frame's file.
@@ -35,26 +45,16 @@ pub struct Frames<'a> {
 }
 
 impl<'a> Frames<'a> {
-    /// With `by_class`, a file that has both classes and instances gives the classes.
-    pub fn open(source: &'a Source, by_class: bool, notes: &Notes) -> Result<Self> {
+    pub fn open(source: &'a Source, content: Content, notes: &Notes) -> Result<Self> {
         let reader = match source {
-            Source::Video(path) => Some(video::open(path)?),
+            Source::Video(path) => Some(video::open(path, content == Content::Pictures)?),
             Source::Images(files) if files.len() == 1 => {
-                Some(formats::open(&files[0], by_class, notes)?)
+                Some(formats::open(&files[0], content == Content::Classes, notes)?)
             }
             _ => None,
         };
         let (files, held) = (source.frame_files(), VecDeque::new());
-        Ok(Self {
-            source,
-            by_class,
-            reader,
-            files,
-            held,
-            position: 0,
-            ended: false,
-            duration: None,
-        })
+        Ok(Self { source, content, reader, files, held, position: 0, ended: false, duration: None })
     }
 
     /// The next frame that can be read. Damage is an error only if it leaves no frame at all:
@@ -82,7 +82,7 @@ impl<'a> Frames<'a> {
         if !is_held {
             // Damage is reported when the frames are read in earnest.
             let unheard = Notes::silent();
-            let mut again = Self::open(self.source, self.by_class, &unheard)?;
+            let mut again = Self::open(self.source, self.content, &unheard)?;
             while again.next(&unheard)?.is_some_and(|shot| !look(shot.raster)) {}
         }
         Ok(())
@@ -134,7 +134,7 @@ impl<'a> Frames<'a> {
     }
 
     fn first_page(&self, file: &Path, notes: &Notes) -> Result<Raster> {
-        let mut reader = formats::open(file, self.by_class, notes)?;
+        let mut reader = formats::open(file, self.content == Content::Classes, notes)?;
         let raster = reader.next(notes)?.context("it has no frame")?;
         if !reader.is_at_end() {
             notes.warn("in a folder, only the first of a file's several frames is read: name the files themselves to read each as a clip");

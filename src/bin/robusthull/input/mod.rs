@@ -4,6 +4,7 @@ pub mod folder;
 pub mod formats;
 mod frames;
 mod objects;
+mod picture;
 mod raster;
 mod reading;
 mod source;
@@ -12,8 +13,9 @@ mod turning;
 mod video;
 
 use anyhow::Result;
-pub use frames::{Frames, Shot};
+pub use frames::{Content, Frames, Shot};
 pub use objects::ObjectFolders;
+pub use picture::Picture;
 pub use raster::{Raster, Samples};
 pub use reading::{Mask, MaskReader};
 pub use source::{STDIN, Source};

@@ -12,12 +12,16 @@ type Frame<'a> = VideoFrameRef<&'a gst::BufferRef>;
 /// Lossy coding moves the chroma of a grey picture by up to about this much.
 const CHROMA_NOISE: u8 = 6;
 
-#[derive(Default)]
 pub struct Converter {
+    keeps_all: bool,
     planned: Option<(VideoInfo, VideoConverter)>,
 }
 
 impl Converter {
+    pub fn new(keeps_all: bool) -> Self {
+        Self { keeps_all, planned: None }
+    }
+
     pub fn raster(&mut self, buffer: &gst::BufferRef, info: &VideoInfo) -> Result<Raster> {
         let (width, height) = (info.width(), info.height());
         check_size(width, height)?;
@@ -35,7 +39,15 @@ impl Converter {
                 let values = bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes);
                 (1, Samples::Wide(values.collect()))
             }
-            _ if is_grey_yuv(&frame)? => (1, Samples::Narrow(luma(&frame)?)),
+            _ if self.keeps_all && info.comp_depth(0) > 8 => {
+                let bytes = self.convert(&frame, VideoFormat::Argb64, 8)?;
+                let colours =
+                    bytes.as_chunks::<8>().0.iter().flat_map(|pixel| pixel[2..].as_chunks().0);
+                (3, Samples::Wide(colours.copied().map(u16::from_ne_bytes).collect()))
+            }
+            _ if is_grey_yuv(&frame, if self.keeps_all { 0 } else { CHROMA_NOISE })? => {
+                (1, Samples::Narrow(luma(&frame)?))
+            }
             _ => (4, Samples::Narrow(self.convert(&frame, VideoFormat::Rgba, 4)?)),
         };
         let pixel_aspect = [info.par().numer(), info.par().denom()];
@@ -78,7 +90,7 @@ fn first_plane(frame: &Frame) -> Result<Vec<u8>> {
 }
 
 /// Most mask videos are grey pictures in a YUV format, whose luma plane says everything.
-fn is_grey_yuv(frame: &Frame) -> Result<bool> {
+fn is_grey_yuv(frame: &Frame, most_tint: u8) -> Result<bool> {
     use VideoFormat::{I420, Nv12, Nv21, Y42b, Y444, Yv12};
     if !matches!(frame.format(), I420 | Yv12 | Y42b | Y444 | Nv12 | Nv21) {
         return Ok(false);
@@ -86,7 +98,7 @@ fn is_grey_yuv(frame: &Frame) -> Result<bool> {
     let bytes = frame.comp_width(1) as usize * frame.comp_pstride(1) as usize;
     let tint = |row: &[u8]| row.iter().fold(0, |most, value| value.abs_diff(128).max(most));
     for plane in 1..frame.n_planes() {
-        if rows(frame, plane, bytes)?.any(|row| tint(row) > CHROMA_NOISE) {
+        if rows(frame, plane, bytes)?.any(|row| tint(row) > most_tint) {
             return Ok(false);
         }
     }

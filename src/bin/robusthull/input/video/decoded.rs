@@ -30,7 +30,7 @@ pub struct Video {
 }
 
 impl Video {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, converter: convert::Converter) -> Result<Self> {
         let file = File::open(path)?;
         let source = media::file_element("filesrc", &file, path)?;
         let decoder = media::element("decodebin")?;
@@ -39,7 +39,6 @@ impl Video {
         pipeline.inner.add(&sink)?;
         let refusal = Arc::default();
         choose_stream(&decoder, sink.static_pad("sink").context("appsink has no pad")?, &refusal);
-        let converter = convert::Converter::default();
         let video = Self {
             pipeline,
             sink,

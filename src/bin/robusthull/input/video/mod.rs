@@ -20,13 +20,15 @@ pub const EXTENSIONS: &[&str] = &[
     "mp4", "mpeg", "mpg", "mts", "mxf", "ogg", "ogv", "ts", "vob", "webm", "wmv", "y4m",
 ];
 
-pub(super) fn open(path: &Path) -> Result<Box<dyn Reader>> {
+/// With `keeps_all`, frames keep all of their bits, and colours that are too faint for a mask.
+pub(super) fn open(path: &Path, keeps_all: bool) -> Result<Box<dyn Reader>> {
+    let converter = convert::Converter::new(keeps_all);
     if path == STDIN {
-        return Ok(Box::new(y4m::Y4m::open(Box::new(std::io::stdin().lock()))?));
+        return Ok(Box::new(y4m::Y4m::open(Box::new(std::io::stdin().lock()), converter)?));
     }
     let mut file = BufReader::new(File::open(path)?);
     Ok(match file.fill_buf()?.starts_with(y4m::MAGIC) {
-        true => Box::new(y4m::Y4m::open(Box::new(file))?),
-        false => Box::new(decoded::Video::open(path)?),
+        true => Box::new(y4m::Y4m::open(Box::new(file), converter)?),
+        false => Box::new(decoded::Video::open(path, converter)?),
     })
 }

@@ -26,7 +26,7 @@ pub struct Y4m {
 }
 
 impl Y4m {
-    pub fn open(mut input: Box<dyn BufRead>) -> Result<Self> {
+    pub fn open(mut input: Box<dyn BufRead>, converter: Converter) -> Result<Self> {
         let mut header = Vec::new();
         (&mut input).take(LONGEST_HEADER).read_until(b'\n', &mut header)?;
         ensure!(header.starts_with(MAGIC), "not y4m: pipe in `ffmpeg -i VIDEO -f yuv4mpegpipe -`");
@@ -52,7 +52,7 @@ impl Y4m {
         })?;
         media::start()?;
         let info = describe(&decoder, [width, height], text.contains("XCOLORRANGE=FULL"))?;
-        Ok(Self { decoder, bytes_read, info, converter: Converter::default(), frames: 0 })
+        Ok(Self { decoder, bytes_read, info, converter, frames: 0 })
     }
 }
 

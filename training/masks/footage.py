@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 import cv2
 import numpy as np
 
-from .chance import Bytes, Chance, Floats, Gusts, Mask, Size
-from .scenery import Foliage, Light, Water, backdrop, posts
-from .traffic import Pose, Traffic
+from simulator.chance import Bytes, Chance, Floats, Gusts, Mask, Size
+from simulator.pose import Pose, fill
+from simulator.scenery import posts
+from simulator.traffic import Traffic
+
+from .scenery import Foliage, Light, Water, backdrop, skin
 
 Subtractor = Callable[[Bytes], Mask]
 # Frames that the subtractors see before their masks count, unless a clip shows their start.
@@ -18,7 +21,7 @@ def subtracted(
     chance: Chance, size: Size, frames: int, lapse: float, is_busy: bool
 ) -> Iterator[tuple[list[Mask], list[Pose]]]:
     """Each frame's mask from two subtractors, and its objects."""
-    studio, traffic = Studio(chance, size), Traffic(chance, size, (0.06, 0.5), lapse)
+    studio, traffic = Studio(chance, size), Traffic(chance, size, (0.06, 0.5), skin, lapse)
     if is_busy:
         traffic.make_busy()
     elif chance.happens(0.25):
@@ -65,7 +68,7 @@ class Studio:
         for pose in poses:
             if self.mirror:
                 parts = [part * (1, -1) + (0, 2 * pose.ground) for part in pose.parts]
-                paint(picture, Pose(parts, pose.skin[::-1], pose.ground), self.mirror)
+                paint(picture, Pose(parts, pose.skin[::-1], pose.ground, pose.step), self.mirror)
             paint(picture, pose, self.contrast)
         picture[self.posts] = empty[self.posts]
         if self.light.changes:
@@ -100,7 +103,7 @@ class Studio:
                 part * (1, 0) + (0, pose.ground) + (pose.ground - part[:, 1:]) * self.sun
                 for part in pose.parts
             ]
-            Pose(cast, pose.skin, pose.ground).draw(canvas, 255)
+            fill(canvas, cast, 255)
         return 1 - cv2.blur(canvas, (3, 3)).astype(np.float32) * ((1 - self.shade) / 255)
 
 
@@ -111,7 +114,7 @@ def paint(picture: Floats, pose: Pose, opacity: float) -> None:
     if left >= right or top >= bottom:
         return
     cover = np.zeros((bottom - top, right - left), np.uint8)
-    pose.draw(cover, corner=(left, top))
+    fill(cover, [part - (left, top) for part in pose.parts], 1)
     colours = cv2.resize(pose.skin, (high - low).tolist())
     colours = colours[top - low[1] : bottom - low[1], left - low[0] : right - low[0]]
     behind = picture[top:bottom, left:right]

@@ -1,12 +1,13 @@
 """The network's inputs: this frame's counts, and what each cell remembers of earlier frames.
 
-src/evidence/history.rs does the same.
+src/evidence/learned/history.rs does the same.
 """
 
 import numpy as np
 
-from cells import FULL_COUNTS
 from simulator.chance import Bytes, Floats
+
+from .cells import FULL_COUNTS
 
 # The share of the way that a short mean moves towards each frame's value.
 SHORT_GAIN = 0.15

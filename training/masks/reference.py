@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import torch
 
-import cells
-from history import History
-from network import Network, beliefs
+from network import Network
 from simulator.chance import Chance
+
+from . import cells
+from .history import History
+from .train import DESIGN, beliefs
 
 # Sizes that no stride divides.
 WIDTH, HEIGHT, GRID, FRAMES = 106, 75, (27, 19), 8
@@ -23,7 +25,8 @@ def main() -> None:
     parser.add_argument("weights", type=Path)
     parser.add_argument("reference", type=Path, help="the file to write")
     options = parser.parse_args()
-    network, history, chance = Network.load(options.weights), History(*GRID[::-1]), Chance(1)
+    network, history, chance = Network(DESIGN), History(*GRID[::-1]), Chance(1)
+    network.load(options.weights.read_bytes())
     masks = np.stack([chance.field((WIDTH, HEIGHT), 2) > 1.5 for _ in range(FRAMES)])
     for frame, mask in enumerate(masks):
         mask[20:55, 10 + 3 * frame : 32 + 3 * frame] ^= True

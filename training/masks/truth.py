@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .chance import Bytes, Floats, Mask, Size
-from .traffic import Pose
+from simulator.chance import Bytes, Floats, Mask, Size
+from simulator.pose import Pose
 
 # An object counts in full once the mask is this much denser on it than around it, and not at all
 # below the first figure. Guessing at invisible objects would teach the network to invent them.

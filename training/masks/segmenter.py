@@ -5,15 +5,18 @@ from collections.abc import Callable, Iterator
 import cv2
 import numpy as np
 
-from .chance import Chance, Drift, Floats, Gusts, Mask, Size
-from .traffic import Pose, Traffic
+from simulator.chance import Chance, Drift, Floats, Gusts, Mask, Size
+from simulator.pose import Pose
+from simulator.traffic import Traffic
+
+from .scenery import skin
 
 Fault = Callable[[Mask], Mask]
 
 
 def segmented(chance: Chance, size: Size, frames: int) -> Iterator[tuple[list[Mask], list[Pose]]]:
     """Each frame's mask, and its objects."""
-    traffic = Traffic(chance, size, (0.08, 0.7))
+    traffic = Traffic(chance, size, (0.08, 0.7), skin)
     if chance.happens(0.8):
         traffic.populate()
     faults = [make(chance, size) for make, odds in FAULTS if chance.happens(odds)]
