@@ -29,6 +29,7 @@ struct Entry {
 struct Functions {
     find: unsafe extern "C" fn(*mut GstBuffer) -> Relations,
     add: unsafe extern "C" fn(*mut GstBuffer) -> Relations,
+    length: unsafe extern "C" fn(Relations) -> usize,
     add_detection:
         unsafe extern "C" fn(Relations, u32, c_int, c_int, c_int, c_int, f32, *mut Entry) -> c_int,
     add_track: unsafe extern "C" fn(Relations, u64, u64, *mut Entry) -> c_int,
@@ -43,12 +44,26 @@ static FUNCTIONS: LazyLock<Option<Functions>> = LazyLock::new(|| {
         Some(Functions {
             find: *library.get(b"gst_buffer_get_analytics_relation_meta").ok()?,
             add: *library.get(b"gst_buffer_add_analytics_relation_meta").ok()?,
+            length: *library.get(b"gst_analytics_relation_get_length").ok()?,
             add_detection: *library.get(b"gst_analytics_relation_meta_add_od_mtd").ok()?,
             add_track: *library.get(b"gst_analytics_relation_meta_add_tracking_mtd").ok()?,
             relate: *library.get(b"gst_analytics_relation_meta_set_relation").ok()?,
         })
     }
 });
+
+/// Removes the entries of so many `hulls`. Single entries cannot be removed, so they stay if a
+/// detector has some in the same meta.
+pub fn remove(buffer: &mut gst::BufferRef, hulls: usize) {
+    let Some(functions) = FUNCTIONS.as_ref().filter(|_| hulls > 0) else { return };
+    // SAFETY: the buffer is writable, and the meta is its own.
+    unsafe {
+        let relations = (functions.find)(buffer.as_mut_ptr());
+        if !relations.is_null() && (functions.length)(relations) == 2 * hulls {
+            gst::ffi::gst_buffer_remove_meta(buffer.as_mut_ptr(), relations.cast());
+        }
+    }
+}
 
 /// Adds a detection and a related track for each object. `time` is the buffer's.
 pub fn attach(

@@ -4,9 +4,12 @@
 //! a program built against another release, and it is one allocation however many objects there are.
 
 use std::borrow::Cow;
+use std::ffi::c_char;
 use std::ops::ControlFlow;
+use std::ptr;
 
 use gst::glib;
+use gst::glib::translate::{Stash, ToGlibPtr};
 use gst::meta::CustomMeta;
 
 use super::{analytics, regions};
@@ -17,20 +20,54 @@ use crate::record::FrameHulls;
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";
 const JSON: &glib::GStr = glib::gstr!("json");
+/// Two aspect ratios that differ by less than this share do so by rounding.
+const SAME_ASPECT: f64 = 0.01;
 /// The tags of a meta that holds places in the picture. Converters and scalers keep such a meta,
 /// and filters that flip, crop or pad drop it.
 pub(super) const PLACE_TAGS: [&str; 3] = ["video", "orientation", "size"];
 
 pub(super) fn register() {
-    let copy = |target: &mut gst::BufferRef, meta: &CustomMeta, source: &gst::BufferRef, _| {
-        regions::restore_params(source, target);
-        let (json, added) = (meta.structure().value(JSON), CustomMeta::add(target, META));
-        let both = json.ok().zip(added.ok());
-        both.map(|(json, mut added)| added.mut_structure().set_value(JSON, json.clone())).is_some()
-    };
-    if !CustomMeta::is_registered(META) {
-        CustomMeta::register_with_transform(META, &PLACE_TAGS, copy);
+    if CustomMeta::is_registered(META) {
+        return;
     }
+    let (name, tags) = (META.to_glib_none(), PLACE_TAGS[..].to_glib_none());
+    let (name, tags): (Stash<*const c_char, _>, Stash<*mut *const c_char, _>) = (name, tags);
+    // SAFETY: GStreamer copies the name and the tags. The safe binding hides how a scaler scales.
+    unsafe {
+        gst::ffi::gst_meta_register_custom(name.0, tags.0, Some(copy), ptr::null_mut(), None)
+    };
+}
+
+unsafe extern "C" fn copy(
+    target: *mut gst::ffi::GstBuffer,
+    _: *mut gst::ffi::GstCustomMeta,
+    source: *mut gst::ffi::GstBuffer,
+    kind: glib::ffi::GQuark,
+    details: glib::ffi::gpointer,
+    _: glib::ffi::gpointer,
+) -> glib::ffi::gboolean {
+    // SAFETY: the target is writable, and the details of a scaling are two video infos.
+    let (target, source, scaling) = unsafe {
+        let is_scaling = kind == gst_video::ffi::gst_video_meta_transform_scale_get_quark();
+        let scaling = is_scaling.then(|| *details.cast::<gst_video::ffi::GstVideoMetaTransform>());
+        let infos = scaling.map(|scaling| [&*scaling.in_info, &*scaling.out_info]);
+        (gst::BufferRef::from_mut_ptr(target), gst::BufferRef::from_ptr(source), infos)
+    };
+    let aspect = |info: &gst_video::ffi::GstVideoInfo| {
+        f64::from(info.width) * f64::from(info.par_n)
+            / (f64::from(info.height) * f64::from(info.par_d))
+    };
+    // A scaler may have added bars or not, and stretches the regions either way.
+    if scaling.is_some_and(|[from, to]| (aspect(from) / aspect(to) - 1.0).abs() > SAME_ASPECT) {
+        regions::remove(target);
+    }
+    regions::restore_params(source, target);
+    let original = CustomMeta::from_buffer(source, META).ok();
+    let json = original.as_ref().and_then(|meta| meta.structure().value(JSON).ok());
+    let both = json.zip(CustomMeta::add(target, META).ok());
+    both.map(|(json, mut added)| added.mut_structure().set_value(JSON, json.clone()))
+        .is_some()
+        .into()
 }
 
 impl FrameHulls {
@@ -80,6 +117,12 @@ pub(super) fn attach(
     // Last, so that a filter has copied the regions by the time it comes to this.
     let mut meta = CustomMeta::add(buffer, META).expect("the plugin has registered its meta");
     meta.mut_structure().set_with_static(JSON, json);
+}
+
+/// Removes the objects of an earlier `robusthull`, and no detector's.
+pub(super) fn remove_objects(buffer: &mut gst::BufferRef) {
+    analytics::remove(buffer, regions::hulls_on(buffer).count());
+    regions::remove(buffer);
 }
 
 pub(super) fn remove(

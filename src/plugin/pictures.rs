@@ -128,7 +128,7 @@ pub fn refuse_crop_meta(query: &mut gst::query::Allocation) {
 
 /// Buffers for drawing on a picture that a `tee` or a decoder still shares.
 pub struct Spares {
-    info: VideoInfo,
+    pub info: VideoInfo,
     pool: gst::BufferPool,
 }
 

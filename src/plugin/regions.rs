@@ -72,6 +72,6 @@ pub fn restore_params(source: &gst::BufferRef, target: &mut gst::BufferRef) {
     }
 }
 
-fn hulls_on(buffer: &gst::BufferRef) -> impl Iterator<Item = gst::MetaRef<'_, Region>> {
+pub fn hulls_on(buffer: &gst::BufferRef) -> impl Iterator<Item = gst::MetaRef<'_, Region>> {
     buffer.iter_meta::<Region>().filter(|region| region.roi_type() == HULL)
 }

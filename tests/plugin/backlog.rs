@@ -83,3 +83,53 @@ fn a_branch_that_drops_even_the_end_is_given_up_with_a_warning() {
     assert_one(&run.play(), &["warning", "go on without them"]);
     assert_eq!(run.take_buffers().len(), 10);
 }
+
+#[test]
+fn masks_may_be_further_apart_than_the_pictures_that_fit_in_memory() {
+    let source = ball(110).replace("width=160,height=120", "width=1920,height=1080");
+    for (branch, warnings) in
+        [("videorate drop-only=true ! video/x-raw,framerate=1/4", 0), ("identity name=dropper", 1)]
+    {
+        let run = Run::new(&teed(&source, branch).replace(
+            "! fakesink",
+            "! videoscale method=0 ! video/x-raw,width=16,height=9 ! fakesink",
+        ));
+        if let Some(dropper) = run.pipeline.by_name("dropper") {
+            dropper.static_pad("src").unwrap().add_probe(gst::PadProbeType::BUFFER, |_, info| {
+                match info.buffer().unwrap().offset() % 100 {
+                    0 => gst::PadProbeReturn::Ok,
+                    _ => gst::PadProbeReturn::Drop,
+                }
+            });
+        }
+        assert_eq!(run.play().len(), warnings);
+        assert_eq!((run.take_buffers().len(), stat(&run.element("o"), "paired")), (110, 2));
+    }
+}
+
+#[test]
+fn the_end_of_a_segment_releases_its_last_pictures() {
+    let mut rig = OverlayRig::new("", &gray(SIZE));
+    rig.video.harness.push(rig.black(0)).unwrap();
+    for harness in [&mut rig.video.harness, &mut rig.hulls] {
+        assert!(harness.push_event(gst::event::SegmentDone::new(FRAME_TIME)));
+    }
+    assert!(FrameHulls::from_buffer(&rig.video.harness.pull().unwrap()).is_none());
+    let segment = gst::FormattedSegment::<gst::ClockTime>::new();
+    for harness in [&mut rig.hulls, &mut rig.video.harness] {
+        assert!(harness.push_event(gst::event::Segment::new(&segment)));
+        harness.push_event(gst::event::Tag::new(gst::TagList::new()));
+    }
+    rig.push_mask(moving_mask(1));
+    assert_eq!(rig.drawn_on(1), Some(moving(1)));
+}
+
+#[test]
+fn an_allocation_query_does_not_overtake_the_pictures_before_it() {
+    let mut rig = OverlayRig::new("", &gray(SIZE));
+    let caps = gray(SIZE).to_caps().unwrap();
+    let pad = rig.video.harness.srcpad().unwrap();
+    assert!(pad.peer_query(&mut gst::query::Allocation::new(Some(&caps), true)));
+    rig.video.harness.push(rig.black(0)).unwrap();
+    assert!(!pad.peer_query(&mut gst::query::Allocation::new(Some(&caps), true)));
+}

@@ -74,8 +74,9 @@ fn a_buffer_that_does_not_hold_its_frame_is_a_bus_error() {
 
         let mut rig = OverlayRig::new("", &gray(SIZE));
         rig.push_mask(moving_mask(0));
-        assert_eq!(rig.video.harness.push(buffer()), Err(gst::FlowError::Error));
-        assert_one(&rig.video.complaints(), &["error", cause]);
+        rig.video.harness.push(buffer()).unwrap();
+        let error = rig.video.bus.timed_pop_filtered(WATCHDOG, &[gst::MessageType::Error]);
+        assert_one(&Vec::from_iter(complaint(&error.unwrap())), &["error", cause]);
     }
 }
 
@@ -128,4 +129,40 @@ fn labels_that_were_copied_into_luma_keep_their_ids() {
     let found =
         hulls(&rig.pass(pixels(160, 180, |x, y| 3 * u8::from(inside(BLOCK, x, y))))).objects;
     assert_eq!((found[0].id, found[0].bbox, rig.complaints()), (3, BLOCK, vec![]));
+}
+
+#[test]
+fn colour_is_preferred_to_grey_except_for_labels() {
+    for (properties, is_grey) in [
+        ("subtract-background=true output=overlay", false),
+        ("channel=red", false),
+        ("", false),
+        ("objects=labels", true),
+    ] {
+        let run = Run::new(&format!(
+            "videotestsrc num-buffers=1 ! video/x-raw,format={{GRAY8,RGB}} ! videoconvert \
+             ! robusthull name=finder {properties} ! videoconvert ! fakesink name=sink"
+        ));
+        run.preroll();
+        let caps = gst::prelude::ElementExt::static_pad(&run.element("finder"), "sink").unwrap();
+        let info =
+            gst_video::VideoInfo::from_caps(&gst::prelude::PadExt::current_caps(&caps).unwrap());
+        assert_eq!(info.unwrap().is_gray(), is_grey, "{properties}");
+    }
+}
+
+#[test]
+fn planar_rgb_has_its_channels() {
+    for format in [Gbr, Gbra, Gbr10le] {
+        let green = pixels(3 * SIZE[0], SIZE[1], |x, y| {
+            255 * u8::from(x % 3 == 1 && inside(BLOCK, x / 3, y))
+        });
+        let frame = convert(&green, &info(Rgb, SIZE), &info(format, SIZE));
+        let found = |channel| boxes(&Rig::new(channel, &info(format, SIZE)).pass(frame.clone()));
+        assert_eq!(
+            [found("channel=green"), found("channel=red")],
+            [vec![BLOCK], vec![]],
+            "{format}"
+        );
+    }
 }

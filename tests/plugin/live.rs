@@ -90,14 +90,16 @@ fn hulloverlay_reports_the_slower_input_and_its_own_wait() {
 }
 
 #[test]
-fn waits_count_from_the_capture_and_so_do_not_add_up() {
-    // A wait counted from each picture's arrival would take an hour.
-    let mut rig = OverlayRig::live("max-wait=3600000000000");
-    rig.video
-        .element
-        .set_clock(Some(&gst_check::TestClock::with_start_time(ClockTime::from_seconds(7200))))
-        .unwrap();
-    assert_eq!([0, 1, 2].map(|frame| rig.drawn_on(frame)), [None; 3]);
+fn a_wait_counts_from_the_pictures_arrival_whatever_the_clock_says() {
+    let mut rig = OverlayRig::live("max-wait=60000000000");
+    let clock = gst_check::TestClock::with_start_time(ClockTime::from_seconds(7200));
+    rig.video.element.set_clock(Some(&clock)).unwrap();
+    (0..3).for_each(|frame| _ = rig.video.harness.push(rig.black(frame)).unwrap());
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    for frame in 0..3 {
+        rig.push_mask(moving_mask(frame));
+        assert_eq!(boxes(&rig.video.harness.pull().unwrap()), [moving(frame)]);
+    }
 }
 
 #[test]
@@ -106,25 +108,14 @@ fn late_hulls_are_skipped_and_reported_and_never_drawn() {
     for frame in 2..30 {
         assert_eq!(rig.drawn_on(frame), None);
         rig.push_mask(moving_mask(frame - 2));
-        assert_eq!(Rig::qos_times(&mut rig.hulls), [FRAME_TIME * frame]);
     }
+    // Such events would pass a `tee`, and cost its other branches their frames.
+    assert!([&mut rig.hulls, &mut rig.video.harness].map(Rig::qos_times).iter().all(Vec::is_empty));
     assert_eq!(stat(&rig.video.element, "late"), 28);
-    assert_one(&rig.video.complaints(), &["warning", "`max-wait`"]);
+    assert_one(&rig.video.complaints(), &["warning", "leaky=downstream", "`max-wait`"]);
 
     rig.push_mask(moving_mask(30));
     assert_eq!(rig.drawn_on(30), Some(moving(30)));
-}
-
-#[test]
-fn asking_the_masks_to_skip_ahead_spares_the_pictures_before_the_tee() {
-    let mut rig = OverlayRig::live("");
-    rig.push_mask(moving_mask(0));
-    assert_eq!(rig.drawn_on(0), Some(moving(0)));
-    let clock = gst_check::TestClock::with_start_time(ClockTime::SECOND);
-    rig.video.element.set_clock(Some(&clock)).unwrap();
-    rig.push_mask(moving_mask(1));
-    assert_eq!(Rig::qos_times(&mut rig.hulls), [ClockTime::from_mseconds(950)]);
-    assert_eq!(Rig::qos_times(&mut rig.video.harness), [ClockTime::ZERO]);
 }
 
 #[test]
@@ -153,29 +144,16 @@ fn a_slow_live_branch_skips_masks_and_every_picture_comes_out() {
 }
 
 #[test]
-fn hulls_that_are_late_before_any_picture_has_left_ask_for_a_valid_time() {
-    let mut rig = OverlayRig::live("max-wait=3600000000000");
-    let clock = gst_check::TestClock::with_start_time(ClockTime::from_seconds(1));
-    rig.video.element.set_clock(Some(&clock)).unwrap();
-    let (pad, picture) = (rig.video.harness.srcpad().unwrap(), rig.black(9));
-    let waiting = std::thread::spawn(move || pad.push(picture));
-    std::thread::sleep(std::time::Duration::from_millis(200));
-    clock.set_time(ClockTime::from_seconds(3000));
-    rig.push_mask(moving_mask(9));
-    waiting.join().unwrap().unwrap();
-    let events = std::iter::from_fn(|| rig.video.harness.try_pull_upstream_event());
-    let is_valid = |event: gst::Event| match event.view() {
-        gst::EventView::Qos(qos) => Some(qos.get().3.is_some()),
-        _ => None,
-    };
-    assert_eq!(events.filter_map(is_valid).collect::<Vec<_>>(), [true]);
+fn a_slow_element_that_ignores_qos_is_given_the_newest_frames() {
+    ["identity", "queue max-size-time=0", "queue2 max-size-time=0"]
+        .into_iter()
+        .for_each(skips_behind);
 }
 
-#[test]
-fn a_slow_element_that_ignores_qos_is_given_the_newest_frames() {
+fn skips_behind(element: &str) {
     // The branch takes three frames' time, and so falls five seconds behind unless it skips.
     let source = ball(75).replace("videotestsrc", "videotestsrc is-live=true");
-    let line = teed(&source, "identity name=slow sleep-time=120000")
+    let line = teed(&source, &format!("{element} ! identity name=slow sleep-time=120000"))
         .replace("queue !", "queue max-size-time=0 !");
     let run = Run::new(&line.replace("name=o", "name=o max-wait=400000000"));
     let times = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));

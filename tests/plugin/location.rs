@@ -117,3 +117,32 @@ fn a_file_that_cannot_be_written_is_a_bus_error_with_the_cause() {
         assert_one(&writing(&ball(2), path).play(), &["error", path.to_str().unwrap(), cause]);
     }
 }
+
+#[test]
+fn a_renamed_or_removed_file_is_started_again() {
+    let (_folder, path) = scratch();
+    let (old, mut rig) =
+        (path.with_extension("1"), Rig::new(&format!("location={path:?}"), &gray(SIZE)));
+    rig.pass(moving_mask(0));
+    fs::rename(&path, &old).unwrap();
+    rig.pass(moving_mask(1));
+    assert_eq!((frame_numbers(&old), frame_numbers(&path)), (vec![0], vec![1]));
+    fs::remove_file(&path).unwrap();
+    rig.element.set_property("location", &path);
+    rig.pass(moving_mask(2));
+    assert_eq!((frame_numbers(&path), rig.complaints()), (vec![2], vec![]));
+}
+
+#[test]
+fn a_bad_location_while_playing_warns_and_the_old_file_goes_on() {
+    let (_folder, path) = scratch();
+    let mut rig = Rig::new(&format!("location={path:?}"), &gray(SIZE));
+    rig.pass(moving_mask(0));
+    rig.element.set_property("location", path.join("below"));
+    rig.pass(moving_mask(1));
+    assert_one(&rig.complaints(), &["warning", "below", "stays as it was"]);
+    assert_eq!(
+        (frame_numbers(&path), rig.element.property::<PathBuf>("location")),
+        (vec![0, 1], path)
+    );
+}

@@ -15,3 +15,4 @@ mod recipes;
 mod results;
 mod streams;
 mod support;
+mod upsets;

@@ -10,16 +10,11 @@ use gstrobusthull::internal::draw::track_colour;
 use crate::formats::template_formats;
 use crate::support::*;
 
-/// Pushes a picture from another thread, since it may have to wait.
-fn push_aside(
-    rig: &OverlayRig,
-    frame: u64,
-) -> thread::JoinHandle<Result<gst::FlowSuccess, gst::FlowError>> {
-    let (pad, picture) = (rig.video.harness.srcpad().unwrap(), rig.black(frame));
-    let pushing = thread::spawn(move || pad.push(picture));
+/// Pushes a picture whose hulls have not come.
+fn push_early(rig: &mut OverlayRig, frame: u64) {
+    rig.video.harness.push(rig.black(frame)).unwrap();
     thread::sleep(std::time::Duration::from_millis(30));
-    assert!(!pushing.is_finished(), "the picture did not wait");
-    pushing
+    assert!(rig.video.harness.try_pull().is_none(), "the picture did not wait");
 }
 
 #[test]
@@ -145,29 +140,26 @@ fn a_waiting_picture_is_released_by_hulls_a_gap_the_end_or_an_unlink() {
     ];
     for (index, release) in releases.into_iter().enumerate() {
         let mut rig = OverlayRig::new("", &gray(SIZE));
-        let pushing = push_aside(&rig, 0);
+        push_early(&mut rig, 0);
         release(&mut rig);
         assert_eq!(
             FrameHulls::from_buffer(&rig.video.harness.pull().unwrap()).is_some(),
             index == 0
         );
-        assert_eq!(pushing.join().unwrap(), Ok(gst::FlowSuccess::Ok));
     }
 }
 
 #[test]
 fn either_pad_can_be_flushed_alone() {
     let mut rig = OverlayRig::new("", &gray(SIZE));
-    let pushing = push_aside(&rig, 0);
+    push_early(&mut rig, 0);
     Rig::flush(&mut rig.video.harness);
-    assert_eq!(pushing.join().unwrap(), Err(gst::FlowError::Flushing));
 
     rig.push_mask(moving_mask(5));
     Rig::flush(&mut rig.hulls);
-    let pushing = push_aside(&rig, 1);
+    push_early(&mut rig, 1);
     rig.push_mask(moving_mask(1));
     assert_eq!(boxes(&rig.video.harness.pull().unwrap()), [moving(1)]);
-    pushing.join().unwrap().unwrap();
 }
 
 #[test]
@@ -187,7 +179,7 @@ fn only_the_videos_events_go_on_and_its_end_waits_for_nothing() {
         assert!(harness.push_event(gst::event::Gap::builder(FRAME_TIME).build()));
     }
     assert!(rig.video.harness.push_event(gst::event::Eos::new()));
-    let types: Vec<_> = rig.video.events().iter().map(|event| event.type_()).collect();
+    let types = [(); 6].map(|()| rig.video.harness.pull_event().unwrap().type_());
     use gst::EventType::{Caps, Eos, Gap, Segment, StreamStart, Tag};
     assert_eq!(types, [StreamStart, Caps, Segment, Tag, Gap, Eos]);
 }

@@ -133,3 +133,17 @@ fn a_converter_is_asked_for_the_channel_that_yuv_lacks() {
     ));
     assert_eq!(boxes(&run.output()[0]).len(), 1);
 }
+
+#[test]
+fn a_scale_to_another_shape_drops_the_regions_that_bars_would_misplace() {
+    for (caps, kept) in
+        [("width=320,height=120,pixel-aspect-ratio=1/1", 0), ("width=320,height=120", 1)]
+    {
+        let run = Run::new(&format!(
+            "{},pixel-aspect-ratio=1/1 ! robusthull ! videoscale ! video/x-raw,{caps} ! fakesink name=sink",
+            ball(1)
+        ));
+        let output = run.output();
+        assert_eq!((regions(&output[0]).len(), boxes(&output[0]).len()), (kept, 1), "{caps}");
+    }
+}

@@ -91,6 +91,34 @@ fn the_rtsp_script_reconnects_and_keeps_its_log() {
 }
 
 #[test]
+fn the_rtsp_script_keeps_earlier_recordings_and_one_that_is_cut_short_plays() {
+    let (desk, server) = (Desk::new(), RtspServer::start());
+    fs::write(desk.path("1.mp4"), "yesterday").unwrap();
+    let script = |name| {
+        format!("pipelines/rtsp.sh {} 'jpegenc ! qtmux ! filesink location={name}.mp4'", server.url)
+    };
+    desk.shell(&script("1")).failure();
+    let script = format!("echo $$ >pid; exec {} hulls.jsonl", script("{n}"));
+    std::thread::scope(|scope| {
+        let player = scope.spawn(|| desk.shell(&script));
+        let began = Instant::now();
+        while fs::read_to_string(desk.path("hulls.jsonl")).unwrap_or_default().lines().count() < 90
+        {
+            assert!(began.elapsed() < Duration::from(WATCHDOG), "no frames came");
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        drop(server);
+        desk.shell("sleep 2; kill $(cat pid)").success();
+        player.join().unwrap();
+    });
+    assert_eq!(fs::read_to_string(desk.path("1.mp4")).unwrap(), "yesterday");
+    let path = desk.path("2.mp4");
+    let frames =
+        Run::new(&format!("filesrc location={path:?} ! qtdemux ! fakesink name=sink")).output();
+    assert!(frames.len() >= 30, "{}", frames.len());
+}
+
+#[test]
 fn the_rtsp_script_gives_up_on_a_stream_that_never_was() {
     let server = RtspServer::start();
     Desk::new().shell(&format!("pipelines/rtsp.sh {}-not fakesink", server.url)).failure();

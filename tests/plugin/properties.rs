@@ -83,6 +83,34 @@ fn a_change_while_playing_holds_from_the_next_frame_and_a_bad_one_only_warns() {
     assert_one(&rig.complaints(), &["warning", "`channel`"]);
 }
 
+#[test]
+fn a_refused_setting_is_not_kept_and_blocks_no_other() {
+    let mut rig = Rig::new("count=1", &info(gst_video::VideoFormat::I420, SIZE));
+    let frame =
+        || convert(&mask(SIZE, &[BLOCK]), &gray(SIZE), &info(gst_video::VideoFormat::I420, SIZE));
+    rig.pass(frame());
+    for (name, value) in [("channel", "red"), ("objects", "one"), ("exclude", "1,2")] {
+        let before = rig.element.property_value(name);
+        rig.element.set_property_from_str(name, value);
+        assert_one(&rig.complaints(), &["warning", &format!("`{name}`")]);
+        assert!(rig.element.property_value(name).eq(&before), "{name}");
+    }
+    rig.element.set_property("exclude", "0,0,40,120");
+    assert_eq!(boxes(&rig.pass(frame())), [[40, 40, 20, 30]]);
+}
+
+#[test]
+fn a_setting_that_fails_on_its_first_frame_is_taken_back() {
+    let mut rig = Rig::new("objects=labels", &gray(SIZE));
+    let labels = || pixels(160, 120, |x, y| (1 + x / 16 + y / 12 * 10) as u8);
+    rig.pass(labels());
+    rig.complaints();
+    rig.element.set_property_from_str("solver", "full");
+    assert_eq!(boxes(&rig.pass(labels())).len(), 100);
+    assert_one(&rig.complaints(), &["warning", "`solver`"]);
+    assert_eq!(rig.element.property_value("solver").serialize().unwrap(), "windowed");
+}
+
 /// The table of the properties that `element` adds to its base class.
 fn reference(element: &str) -> String {
     let element = gst::ElementFactory::make(element).build().unwrap();

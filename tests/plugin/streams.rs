@@ -164,3 +164,15 @@ fn if_only_the_video_can_seek_it_goes_on_bare_with_a_warning() {
     assert_one(&run.play(), &["warning", "cannot seek"]);
     assert!(run.take_buffers().iter().map(|picture| regions(picture).len()).eq([0; 10]));
 }
+
+#[test]
+fn a_seek_without_a_flush_ends_the_tracks_and_a_repeated_segment_does_not() {
+    let mut rig = Rig::new("", &gray(SIZE));
+    let mut segment = gst::FormattedSegment::<gst::ClockTime>::new();
+    let ages = [0, 0, 5].map(|base| {
+        segment.set_base(gst::ClockTime::from_seconds(base));
+        assert!(rig.harness.push_event(gst::event::Segment::new(&segment)));
+        hulls(&rig.pass(moving_mask(0))).objects[0].age
+    });
+    assert_eq!(ages, [0, 1, 0]);
+}

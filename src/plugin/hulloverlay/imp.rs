@@ -1,28 +1,34 @@
-use std::sync::{Condvar, LazyLock, Mutex};
+use std::sync::LazyLock;
 
 use gst::glib;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use gst_video::{VideoCapsBuilder, VideoFormat};
 
-use super::element::{HullOverlay, Input};
 use super::properties::Properties;
-use super::state::Shared;
+use super::state::{HullOverlay, Shared};
 use crate::plugin::{AUTHORS, always_template, lock};
 
-const FORMATS: [VideoFormat; 24] = {
+const FORMATS: [VideoFormat; 26] = {
     use VideoFormat::*;
     [
         I420, Yv12, Nv12, Nv21, Yuy2, Uyvy, Yvyu, Y42b, Nv16, Y444, Y41b, Ayuv, A420, Rgba, Bgra,
-        Argb, Abgr, Rgbx, Bgrx, Xrgb, Xbgr, Rgb, Bgr, Gray8,
+        Argb, Abgr, Rgbx, Bgrx, Xrgb, Xbgr, Rgb, Bgr, Gbr, Gbra, Gray8,
     ]
 };
 
-/// Wraps a method as a pad function, so that a panic in it becomes a bus error.
+/// Wraps a method as a pad function, so that a panic in it becomes a bus error. The parent of a
+/// ghost pad's inner side is the ghost pad.
 macro_rules! guarded {
     ($method:ident, $fallback:expr) => {
-        |_, parent, item| {
-            Self::catch_panic_pad_function(parent, || $fallback, |imp| imp.$method(item))
+        |pad, parent, item| {
+            let outer =
+                parent.filter(|parent| parent.is::<gst::Pad>()).and_then(|pad| pad.parent());
+            Self::catch_panic_pad_function(
+                outer.as_ref().or(parent),
+                || $fallback,
+                |imp| imp.$method(pad, item),
+            )
         }
     };
 }
@@ -31,45 +37,26 @@ macro_rules! guarded {
 impl ObjectSubclass for HullOverlay {
     const NAME: &str = "GstHullOverlay";
     type Type = super::HullOverlay;
-    type ParentType = gst::Element;
+    type ParentType = gst::Bin;
 
     fn with_class(class: &Self::Class) -> Self {
-        let pad = |name| {
-            gst::Pad::builder_from_template(&class.pad_template(name).expect("declared below"))
-        };
-        // What is not handled here passes between `video` and `src`, and never through `hulls`.
-        let link_to = |name: &'static str| {
-            move |_: &gst::Pad, parent: Option<&gst::Object>| {
-                let element = parent.and_then(|parent| parent.downcast_ref::<gst::Element>());
-                gst::Iterator::from_vec(
-                    element.and_then(|e| e.static_pad(name)).into_iter().collect(),
-                )
-            }
-        };
-        let video = pad("video")
-            .flags(gst::PadFlags::PROXY_CAPS | gst::PadFlags::PROXY_ALLOCATION)
-            .iterate_internal_links_function(link_to("src"))
-            .chain_function(guarded!(video_chain, Err(gst::FlowError::Error)))
-            .event_function(guarded!(video_event, false))
+        let template = |name| class.pad_template(name).expect("declared below");
+        let video = gst::GhostPad::builder_from_template(&template("video"))
+            .chain_function(guarded!(enter, Err(gst::FlowError::Error)))
+            .event_function(guarded!(event_enters, false))
             .query_function(guarded!(video_query, false));
-        let hulls = pad("hulls")
+        let hulls = gst::Pad::builder_from_template(&template("hulls"))
             .chain_function(guarded!(hulls_chain, Err(gst::FlowError::Error)))
             .event_function(guarded!(hulls_event, false))
             .query_function(guarded!(hulls_query, false));
-        let src = pad("src")
-            .flags(gst::PadFlags::PROXY_CAPS)
-            .iterate_internal_links_function(link_to("video"))
+        let src = gst::GhostPad::builder_from_template(&template("src"))
+            .proxy_pad_chain_function(guarded!(leave, Err(gst::FlowError::Error)))
+            .proxy_pad_event_function(guarded!(event_leaves, false))
             .event_function(guarded!(src_event, false))
             .query_function(guarded!(src_query, false));
-        Self {
-            src: src.build(),
-            video: Input::new(video.build()),
-            hulls: Input::new(hulls.build()),
-            properties: Mutex::default(),
-            shared: Mutex::default(),
-            changed: Condvar::new(),
-            stale_filter: Mutex::default(),
-        }
+        let (video, hulls, src) = (video.build(), hulls.build(), src.build());
+        let (liveness, properties, shared, changed, drawing, stale_filter) = Default::default();
+        Self { video, hulls, src, liveness, properties, shared, changed, drawing, stale_filter }
     }
 }
 
@@ -101,21 +88,31 @@ impl ObjectImpl for HullOverlay {
 
     fn constructed(&self) {
         self.parent_constructed();
-        for pad in [&self.video.pad, &self.hulls.pad, &self.src] {
+        // The `video` pad does the limiting.
+        let limits = ["max-size-buffers", "max-size-bytes", "max-size-time"];
+        let queue =
+            gst::ElementFactory::make("queue").build().expect("it is one of the core elements");
+        limits.into_iter().for_each(|limit| queue.set_property_from_str(limit, "0"));
+        self.obj().add(&queue).expect("the bin is empty");
+        for (pad, target) in [(&self.video, "sink"), (&self.src, "src")] {
+            pad.set_target(queue.static_pad(target).as_ref()).expect("a queue takes anything");
+        }
+        for pad in [self.video.upcast_ref(), &self.hulls, self.src.upcast_ref()] {
             self.obj().add_pad(pad).expect("the names differ");
         }
         let weak = self.downgrade();
-        self.hulls.pad.connect_unlinked(move |_, _| {
+        self.hulls.connect_unlinked(move |_, _| {
             weak.upgrade().inspect(|imp| {
                 lock(&imp.stale_filter).take();
                 imp.update(|_| ());
-                imp.resume();
             });
         });
     }
 }
 
 impl GstObjectImpl for HullOverlay {}
+
+impl BinImpl for HullOverlay {}
 
 impl ElementImpl for HullOverlay {
     fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
@@ -156,8 +153,8 @@ impl ElementImpl for HullOverlay {
         }
         let success = self.parent_change_state(transition)?;
         if transition == gst::StateChange::PausedToReady {
-            self.video.reset();
-            self.hulls.reset();
+            self.liveness.iter().for_each(|liveness| liveness.forget());
+            lock(&self.drawing).1 = None;
             lock(&self.stale_filter).take();
         }
         Ok(success)

@@ -1,12 +1,15 @@
 //! `hulloverlay`: draws the hulls from one pad on the pictures from another.
 //!
-//! Like `textoverlay`, it is a filter with a side input and not an aggregator. The video's
-//! segments, tags, gaps and allocation then pass straight through, and the video can flush or end
-//! without the other pad.
+//! The video, with its events, passes through an inner `queue`. Each picture that leaves the queue
+//! waits for the hulls with its running time, until later ones, a gap or the end show that none
+//! will come. The queue takes more pictures only while one is waiting, so that a `tee` before it
+//! can go on feeding the mask branch.
+//!
+//! Live, a picture waits until `max-wait` after it came in, whatever its timestamp says, and a mask
+//! branch that falls behind skips frames in its own queues. Offline, it waits until the queue can
+//! take no more and the hulls have stalled. The element makes no QoS events of its own.
 
-mod backlog;
 mod drawing;
-mod element;
 mod hulls_pad;
 mod imp;
 mod pairing;
@@ -14,15 +17,13 @@ mod properties;
 mod src_pad;
 mod stale;
 mod state;
-mod streams;
 mod video_pad;
-mod waiting;
 
 use gst::glib;
 use gst::prelude::*;
 
 glib::wrapper! {
-    pub struct HullOverlay(ObjectSubclass<element::HullOverlay>) @extends gst::Element, gst::Object;
+    pub struct HullOverlay(ObjectSubclass<state::HullOverlay>) @extends gst::Bin, gst::Element, gst::Object;
 }
 
 pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {

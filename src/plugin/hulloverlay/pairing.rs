@@ -40,6 +40,13 @@ impl Timing {
         }
     }
 
+    /// Whether this is a mask of a lower rate, whose successor comes only after `picture`.
+    fn outlasts(self, picture: Self) -> bool {
+        let is_slower =
+            self.duration.zip(picture.duration).is_some_and(|(own, other)| own / 2 >= other);
+        is_slower && self.start < picture.start && picture.end() <= self.end()
+    }
+
     pub fn end(self) -> Option<i64> {
         Some(self.start?.saturating_add(self.duration.unwrap_or(0)))
     }
@@ -82,7 +89,7 @@ pub struct Pairing {
     /// The start of the last picture sent on, or the end of the last gap in the video.
     pub position: Option<i64>,
     /// The last hulls that the pictures have reached, and their time.
-    latest: Option<(i64, Arc<FrameHulls>)>,
+    latest: Option<(Timing, Arc<FrameHulls>)>,
     /// Pictures that gave up waiting. If paired by order, that many hulls must be skipped.
     owed: usize,
 }
@@ -125,7 +132,8 @@ impl Pairing {
         while self.entries.front().is_some_and(|entry| entry.place(picture).is_lt()) {
             self.pass();
         }
-        if self.entries.back().is_some_and(|entry| entry.place(picture).is_gt()) {
+        let is_outlasted = self.latest.as_ref().is_some_and(|(mask, _)| mask.outlasts(picture));
+        if is_outlasted || self.entries.back().is_some_and(|entry| entry.place(picture).is_gt()) {
             return Answer::Missing;
         }
         if self.is_full() {
@@ -139,19 +147,28 @@ impl Pairing {
         (self.position, self.latest, self.owed) = (None, None, 0);
     }
 
-    pub fn give_up(&mut self) {
-        self.owed += 1;
-    }
-
-    /// The latest hulls from before `picture`, if they are at most `hold` nanoseconds older.
-    pub fn stand_in(&self, picture: Timing, hold: i64) -> Option<Arc<FrameHulls>> {
-        let (start, hulls) = self.latest.as_ref()?;
-        (1..=hold).contains(&picture.start?.saturating_sub(*start)).then(|| hulls.clone())
+    /// Moves on past `picture`, and gives its hulls. Those of an earlier one may stand in for them,
+    /// if they are at most `hold` nanoseconds older.
+    pub fn conclude(
+        &mut self,
+        picture: Timing,
+        answer: Answer,
+        hold: i64,
+    ) -> Option<Arc<FrameHulls>> {
+        self.position = picture.start;
+        self.owed += usize::from(matches!(answer, Answer::NotYet));
+        let Answer::Found(hulls) = answer else {
+            let (timing, hulls) = self.latest.as_ref()?;
+            return (1..=hold)
+                .contains(&picture.start?.saturating_sub(timing.start?))
+                .then(|| hulls.clone());
+        };
+        Some(hulls)
     }
 
     fn pass(&mut self) {
         if let Some(Entry { timing, hulls: Some(hulls) }) = self.entries.pop_front() {
-            self.latest = timing.start.map(|start| (start, hulls));
+            self.latest = Some((timing, hulls));
         }
     }
 }
@@ -196,7 +213,7 @@ mod tests {
     #[test]
     fn untimed_hulls_that_come_late_do_not_shift_to_the_next_picture() {
         let mut pairing = Pairing::default();
-        pairing.give_up();
+        pairing.conclude(Timing::default(), Answer::NotYet, 0);
         (0..2).for_each(|frame| add(&mut pairing, frame, Timing::default()));
         assert_eq!(find(&mut pairing, Timing::default()), "1");
     }

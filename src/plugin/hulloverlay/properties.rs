@@ -97,11 +97,6 @@ impl Properties {
         own.into_iter().chain(style::specs()).collect()
     }
 
-    /// The segment that gives buffers their times, unless times are not to count.
-    pub fn timeline<'a>(&self, segment: &'a Option<gst::Segment>) -> Option<&'a gst::Segment> {
-        segment.as_ref().filter(|_| self.pair_by == PairBy::Time)
-    }
-
     pub fn get(&self, name: &str) -> glib::Value {
         match name {
             "max-wait" => self.max_wait.to_value(),

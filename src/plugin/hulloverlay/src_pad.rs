@@ -4,43 +4,39 @@ use gst::SeekFlags;
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 
-use super::element::HullOverlay;
 use super::pairing::Pairing;
 use super::properties::PairBy;
-use super::state::Flow;
+use super::state::{Flow, HullOverlay};
 use crate::plugin::{every_frame, lock};
 
 impl HullOverlay {
-    pub(super) fn src_query(&self, query: &mut gst::QueryRef) -> bool {
-        let answered = gst::Pad::query_default(&self.src, Some(&*self.obj()), query);
+    pub(super) fn src_query(&self, pad: &gst::GhostPad, query: &mut gst::QueryRef) -> bool {
+        let answered = gst::Pad::query_default(pad, Some(&*self.obj()), query);
         if let (true, gst::QueryViewMut::Latency(query)) = (answered, query.view_mut()) {
-            self.video.liveness.forget();
-            self.hulls.liveness.forget();
-            let (_, least, most) = query.result();
-            if let Some(latency) = self.latency() {
-                let added = latency.saturating_sub(least);
-                query.set(true, latency, most.map(|most| most.saturating_add(added)));
+            self.liveness.iter().for_each(|liveness| liveness.forget());
+            if let (Some(wait), (_, least, most)) = (self.live_wait(), query.result()) {
+                query.set(true, least + wait, most.map(|most| most.saturating_add(wait)));
             }
         }
         answered
     }
 
-    pub(super) fn src_event(&self, event: gst::Event) -> bool {
+    pub(super) fn src_event(&self, pad: &gst::GhostPad, event: gst::Event) -> bool {
         match event.view() {
             gst::EventView::Seek(seek) => return self.seek(seek),
-            gst::EventView::Qos(_) if self.video.latency().is_none() => {
+            gst::EventView::Qos(_) if self.live_wait().is_none() => {
                 // One dropped frame would shift all later pairs, or leave a hole in the JSON lines.
                 let is_by_order = lock(&self.properties).pair_by == PairBy::Order;
-                if is_by_order || every_frame::is_needed(&self.hulls.pad) {
+                if is_by_order || every_frame::is_needed(&self.hulls) {
                     return true;
                 }
                 // A picture waits for its hulls, so they must skip ahead with it.
-                self.hulls.pad.push_event(event.clone());
+                self.hulls.push_event(event.clone());
             }
-            gst::EventView::Latency(_) => _ = self.hulls.pad.push_event(event.clone()),
+            gst::EventView::Latency(_) => _ = self.hulls.push_event(event.clone()),
             _ => {}
         }
-        self.video.pad.push_event(event)
+        gst::Pad::event_default(pad, Some(&*self.obj()), event)
     }
 
     /// Seeks both inputs, or only one if they have the same source.
@@ -53,20 +49,19 @@ impl HullOverlay {
             shared.is_seeking = is_flushing;
             shared.hulls_flushes
         });
-        let is_done = self.video.pad.push_event(event.clone());
+        let is_done = self.video.push_event(event.clone());
         let hulls_have_followed =
             if is_flushing { lock(&self.shared).hulls_flushes != flushes } else { is_one_source };
         let is_out_of_step = is_done
             && !hulls_have_followed
-            && self.hulls.pad.is_linked()
-            && !self.hulls.pad.push_event(event);
+            && self.hulls.is_linked()
+            && !self.hulls.push_event(event);
         self.update(|shared| {
             shared.is_seeking = false;
             if is_out_of_step {
                 (shared.hulls, shared.pairing) = (Flow::Ended, Pairing::default());
             }
         });
-        self.resume();
         if is_out_of_step {
             let text = "the source of `hulls` cannot seek, so the video goes on without hulls";
             gst::element_imp_warning!(self, gst::CoreError::Seek, ("{text}"));

@@ -4,6 +4,7 @@ use gst_video::{VideoCapsBuilder, VideoFormat, VideoFormatInfo};
 
 use super::Output;
 use crate::mask::{Channel, PixelFormat};
+use crate::settings::Settings;
 
 /// Each format, best first, and how its first plane is read.
 const INPUTS: [(VideoFormat, PixelFormat); 21] = [
@@ -30,8 +31,8 @@ const INPUTS: [(VideoFormat, PixelFormat); 21] = [
     (VideoFormat::Uyvy, PixelFormat::Uyvy),
 ];
 
-/// Formats of more bits, and the one that each is read as.
-const DEEP_INPUTS: [(VideoFormat, VideoFormat); 8] = [
+/// Formats of more bits, or with a plane for each colour, and the one that each is read as.
+const CONVERTED_INPUTS: [(VideoFormat, VideoFormat); 12] = [
     (VideoFormat::I42010le, VideoFormat::I420),
     (VideoFormat::I42012le, VideoFormat::I420),
     (VideoFormat::P01010le, VideoFormat::Nv12),
@@ -40,14 +41,18 @@ const DEEP_INPUTS: [(VideoFormat, VideoFormat); 8] = [
     (VideoFormat::I42212le, VideoFormat::Y42b),
     (VideoFormat::Y44410le, VideoFormat::Y444),
     (VideoFormat::Y44412le, VideoFormat::Y444),
+    (VideoFormat::Gbr, VideoFormat::Rgb),
+    (VideoFormat::Gbra, VideoFormat::Rgba),
+    (VideoFormat::Gbr10le, VideoFormat::Rgb),
+    (VideoFormat::Gbr12le, VideoFormat::Rgb),
 ];
 
 fn inputs() -> impl Iterator<Item = VideoFormat> {
-    INPUTS.map(|input| input.0).into_iter().chain(DEEP_INPUTS.map(|input| input.0))
+    INPUTS.map(|input| input.0).into_iter().chain(CONVERTED_INPUTS.map(|input| input.0))
 }
 
 pub fn shallow_format(format: VideoFormat) -> Option<VideoFormat> {
-    DEEP_INPUTS.iter().find(|input| input.0 == format).map(|input| input.1)
+    CONVERTED_INPUTS.iter().find(|input| input.0 == format).map(|input| input.1)
 }
 
 /// Every output format is also an input format, so this serves both pads.
@@ -91,15 +96,26 @@ pub fn transform(
     caps: &gst::Caps,
     direction: gst::PadDirection,
     output: Output,
-    channel: Channel,
+    settings: &Settings,
 ) -> gst::Caps {
+    let channel = settings.channel;
     // A converter can make red of YUV. The alpha that it makes is blank, so there the user is better
     // off with an error.
     let is_offered =
         |&format: &VideoFormat| channel == Channel::Alpha || has_channel(format, channel);
     let mut inputs: Vec<_> = inputs().filter(is_offered).collect();
-    inputs.sort_by_key(|&format| !has_channel(format, channel));
-    let mut transformed = gst::Caps::new_empty();
+    // Grey would throw colours away, but only grey keeps labels.
+    let wants_grey = settings.objects.tells_values_apart()
+        && !settings.subtract_background
+        && channel == Channel::Auto;
+    let rank = |format| {
+        (
+            !has_channel(format, channel),
+            VideoFormatInfo::from_format(format).is_gray() != wants_grey,
+        )
+    };
+    inputs.sort_by_key(|&format| rank(format));
+    let mut others = Vec::new();
     for structure in caps.intersect_with_mode(&template(), gst::CapsIntersectMode::First).iter() {
         for &input in &inputs {
             let (here, there) = match direction {
@@ -113,9 +129,14 @@ pub fn transform(
                 if !output.is_in_place(input) {
                     other.remove_fields(["colorimetry", "chroma-site"]);
                 }
-                transformed.merge_structure(other);
+                others.push((input, other));
             }
         }
     }
+    if direction == gst::PadDirection::Src {
+        others.sort_by_key(|&(input, _)| rank(input));
+    }
+    let mut transformed = gst::Caps::new_empty();
+    others.into_iter().for_each(|(_, other)| transformed.merge_structure(other));
     transformed
 }

@@ -9,10 +9,10 @@ use gst_base::subclass::base_transform::{
 };
 use gst_video::subclass::prelude::*;
 
-use super::properties::{Properties, Stats};
+use super::properties::Properties;
+use super::stats::Stats;
 use super::stream::Stream;
 use super::{Output, caps};
-use crate::mask::Channel;
 use crate::plugin::liveness::Liveness;
 use crate::plugin::{AUTHORS, always_template, every_frame, lock, meta, pictures};
 
@@ -24,8 +24,6 @@ static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
 pub struct RobustHull {
     /// Replaced on each change, so that a frame can keep its own without the lock.
     properties: Mutex<Arc<Properties>>,
-    /// Between start and stop, the `output` and `channel` that the caps are for.
-    running: Mutex<Option<(Output, Channel)>>,
     stats: Mutex<Stats>,
     liveness: Liveness,
     /// Only the streaming thread uses it, apart from start and stop.
@@ -59,17 +57,15 @@ impl ObjectImpl for RobustHull {
     }
 
     fn set_property(&self, _id: usize, value: &glib::Value, spec: &glib::ParamSpec) {
-        let is_running = lock(&self.running).is_some();
-        let mut shared = lock(&self.properties);
-        let properties = Arc::make_mut(&mut shared);
-        properties.refused.remove(spec.name());
-        let Err(refusal) = properties.set(spec.name(), value) else { return };
-        if is_running {
-            drop(shared);
-            let message = format!("{refusal}, so it stays as it was");
-            gst::element_imp_warning!(self, gst::LibraryError::Settings, ("{message}"));
-        } else {
-            properties.refused.insert(spec.name().into(), refusal);
+        let has_lines = lock(&self.stats).frames > 0;
+        if let Err(refusal) =
+            self.edit(|properties| properties.change(spec.name(), value, has_lines))
+        {
+            gst::element_imp_warning!(
+                self,
+                gst::LibraryError::Settings,
+                ("{refusal}, so it stays as it was")
+            );
         }
     }
 }
@@ -105,9 +101,10 @@ impl BaseTransformImpl for RobustHull {
     const TRANSFORM_IP_ON_PASSTHROUGH: bool = false;
 
     fn start(&self) -> Result<(), gst::ErrorMessage> {
-        let properties = self.current_properties();
-        *self.stream.borrow_mut() = Some(Stream::start(&properties)?);
-        *lock(&self.running) = Some((properties.output, properties.settings.channel));
+        self.edit(Properties::start)?;
+        let stream = Stream::start(&self.current_properties());
+        *self.stream.borrow_mut() =
+            Some(stream.inspect_err(|_| self.edit(|properties| properties.running = None))?);
         *lock(&self.stats) = Stats::default();
         self.liveness.forget();
         Ok(())
@@ -115,7 +112,7 @@ impl BaseTransformImpl for RobustHull {
 
     fn stop(&self) -> Result<(), gst::ErrorMessage> {
         *self.stream.borrow_mut() = None;
-        *lock(&self.running) = None;
+        self.edit(|properties| properties.running = None);
         Ok(())
     }
 
@@ -125,8 +122,8 @@ impl BaseTransformImpl for RobustHull {
         caps: &gst::Caps,
         filter: Option<&gst::Caps>,
     ) -> Option<gst::Caps> {
-        let (output, channel) = self.negotiated_for();
-        let other = caps::transform(caps, direction, output, channel);
+        let other =
+            caps::transform(caps, direction, self.output(), &self.current_properties().settings);
         gst::trace!(CAT, imp = self, "{caps} on the {direction:?} pad gives {other}");
         Some(match filter {
             Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
@@ -170,17 +167,27 @@ impl BaseTransformImpl for RobustHull {
     }
 
     fn sink_event(&self, event: gst::Event) -> bool {
-        use gst::EventType::{Eos, FlushStop, StreamStart};
-        if matches!(event.type_(), Eos | FlushStop | StreamStart)
-            && let Some(stream) = &mut *self.stream.borrow_mut()
-        {
-            if event.type_() == Eos {
-                stream.finish().unwrap_or_else(|error| self.post_error_message(error));
-            } else {
-                gst::debug!(CAT, imp = self, "ending all tracks on {:?}", event.type_());
-                stream.engine.reset();
-                self.liveness.forget();
+        let starts_afresh = match event.view() {
+            gst::EventView::FlushStop(_) | gst::EventView::StreamStart(_) => true,
+            // A seek without a flush shows only as another segment, with the seek's number.
+            gst::EventView::Segment(new) => {
+                let old = self.obj().sink_pad().sticky_event::<gst::event::Segment>(0);
+                old.is_some_and(|old| {
+                    old.seqnum() != new.seqnum() && old.segment() != new.segment()
+                })
             }
+            _ => false,
+        };
+        if starts_afresh && let Some(stream) = &mut *self.stream.borrow_mut() {
+            gst::debug!(CAT, imp = self, "ending all tracks on {:?}", event.type_());
+            stream.engine.reset();
+            self.liveness.forget();
+        }
+        // A stream that ends without a frame must not leave an earlier run's lines as its own.
+        if event.type_() == gst::EventType::Eos
+            && let Some(lines) = self.current_properties().lines()
+        {
+            lock(lines).drop_old_lines().unwrap_or_else(|error| self.post_error_message(error));
         }
         self.parent_sink_event(event)
     }
@@ -218,9 +225,14 @@ impl RobustHull {
         lock(&self.properties).clone()
     }
 
-    fn negotiated_for(&self) -> (Output, Channel) {
-        let (running, properties) = (*lock(&self.running), self.current_properties());
-        running.unwrap_or((properties.output, properties.settings.channel))
+    fn edit<T>(&self, change: impl FnOnce(&mut Properties) -> T) -> T {
+        change(Arc::make_mut(&mut lock(&self.properties)))
+    }
+
+    /// The `output` that the caps are for.
+    fn output(&self) -> Output {
+        let properties = self.current_properties();
+        properties.running.as_ref().map_or(properties.output, |running| running.output)
     }
 
     /// A file's JSON lines are to be whole, however slow a sink that shows them is.
@@ -235,7 +247,10 @@ impl RobustHull {
         outcaps: &gst::Caps,
     ) -> Result<(), gst::ErrorMessage> {
         let (input, info) = (pictures::video_info(incaps)?, pictures::video_info(outcaps)?);
-        let (output, _) = self.negotiated_for();
+        self.edit(|properties| {
+            properties.running.iter_mut().for_each(|running| running.format = Some(input.format()))
+        });
+        let output = self.output();
         self.obj().set_in_place(output.is_in_place(input.format()));
         let mut stream = self.stream.borrow_mut();
         stream.as_mut().map_or(Ok(()), |stream| stream.set_formats(output, input, info))
@@ -264,6 +279,9 @@ impl RobustHull {
         *lock(&self.stats) = stream.stats;
         gst::log!(CAT, imp = self, "{}", stream.json);
         let json = properties.post_messages.then(|| stream.json.clone());
+        if let Some(settings) = stream.restored.take() {
+            self.edit(|properties| properties.settings = settings);
+        }
         drop(borrowed);
 
         for warning in warnings {

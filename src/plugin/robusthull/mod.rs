@@ -8,6 +8,7 @@ mod properties;
 mod render;
 mod setting_specs;
 mod shallow;
+mod stats;
 mod stream;
 
 use gst::glib;

@@ -1,15 +1,19 @@
-//! What the user has set, and the statistics that the user can read.
+//! What the user has set, and the one place where a change is checked and put to use.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 
 use gst::glib;
 use gst::prelude::*;
+use gst_video::VideoFormat;
 
-use super::{Output, setting_specs};
+use super::failure::engine_failure;
+use super::lines::{Lines, is_same_file};
+use super::{Output, caps, setting_specs};
 use crate::draw::Style;
 use crate::error::Error;
+use crate::mask::Channel;
 use crate::plugin::{style, typed};
 use crate::settings::Settings;
 use crate::settings::{self, Setting};
@@ -23,8 +27,19 @@ pub struct Properties {
     pub post_messages: bool,
     pub show_outliers: bool,
     pub style: Style,
-    /// The settings whose latest value was refused. The element does not start with any.
+    /// The properties whose latest value was refused. The element does not start with any.
     pub refused: BTreeMap<String, Error>,
+    /// From start to stop.
+    pub running: Option<Running>,
+}
+
+/// What the properties have been put to use for.
+#[derive(Clone)]
+pub struct Running {
+    /// The one that the caps are for.
+    pub output: Output,
+    pub format: Option<VideoFormat>,
+    pub lines: Option<Arc<Mutex<Lines>>>,
 }
 
 impl Properties {
@@ -78,7 +93,75 @@ impl Properties {
         }
     }
 
-    pub fn set(&mut self, name: &str, value: &glib::Value) -> Result<(), Error> {
+    /// Sets a property. While the element runs, a value that it cannot use changes nothing, and
+    /// gives the reason. Before that, the reason is kept for [`start`](Self::start).
+    pub fn change(
+        &mut self,
+        name: &str,
+        value: &glib::Value,
+        has_lines: bool,
+    ) -> Result<(), String> {
+        let mut changed = self.clone();
+        changed.refused.remove(name);
+        if let Err(refusal) = changed.set(name, value) {
+            changed.refused.insert(name.into(), refusal);
+        }
+        if self.running.is_some() {
+            changed.check().map_err(|refusal| refusal.to_string())?;
+            let files = self.location.as_ref().zip(changed.location.as_ref());
+            let is_same =
+                files.is_some_and(|(old, new)| is_same_file(old.metadata(), new.metadata()));
+            if changed.location != self.location && !is_same {
+                // It may hold this run's own earlier lines.
+                changed.open_lines(has_lines)?;
+            }
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    pub fn start(&mut self) -> Result<(), gst::ErrorMessage> {
+        self.check().map_err(engine_failure)?;
+        self.running = Some(Running { output: self.output, format: None, lines: None });
+        self.open_lines(false).map_err(|cause| {
+            self.running = None;
+            gst::error_msg!(gst::ResourceError::OpenWrite, ("{cause}"))
+        })
+    }
+
+    /// Whether the properties are in range, and suit each other and the input's format. The engine
+    /// cannot tell the last: it sees YUV as grey, and padding as alpha.
+    pub fn check(&self) -> Result<(), Error> {
+        self.refused.values().next().cloned().map_or(Ok(()), Err)?;
+        self.settings.validate()?;
+        let (channel, format) =
+            (self.settings.channel, self.running.as_ref().and_then(|running| running.format));
+        let Some(format) = format.filter(|&format| !caps::has_channel(format, channel)) else {
+            return Ok(());
+        };
+        let name = format!("{channel:?}").to_lowercase();
+        let remedy = match channel {
+            Channel::Alpha => "keep the mask in a format with alpha, such as RGBA",
+            _ => "convert the mask to RGB",
+        };
+        let problem = format!("is {name}, but {format} has no {name} channel: {remedy}");
+        Err(Error::Setting { name: "channel".into(), problem })
+    }
+
+    pub fn lines(&self) -> Option<&Mutex<Lines>> {
+        self.running.as_ref()?.lines.as_deref()
+    }
+
+    fn open_lines(&mut self, must_append: bool) -> Result<(), String> {
+        let lines =
+            self.location.as_ref().map(|path| Lines::open(path, self.append || must_append));
+        if let Some(running) = &mut self.running {
+            running.lines = lines.transpose()?.map(|lines| Arc::new(Mutex::new(lines)));
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, name: &str, value: &glib::Value) -> Result<(), Error> {
         match name {
             "output" => self.output = typed(value),
             "location" => self.location = typed(value),
@@ -96,26 +179,4 @@ impl Properties {
 
 fn setting_named(name: &str) -> Option<&'static Setting> {
     settings::all().iter().find(|setting| setting.name() == name)
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Stats {
-    pub frames: u64,
-    pub objects: u64,
-    pub current_objects: u64,
-    pub iterations: u64,
-    pub time: Duration,
-}
-
-impl Stats {
-    pub fn to_structure(self) -> gst::Structure {
-        let time_per_frame = self.time.as_nanos() / u128::from(self.frames.max(1));
-        gst::Structure::builder("application/x-robusthull-stats")
-            .field("frames", self.frames)
-            .field("objects", self.objects)
-            .field("current-objects", self.current_objects)
-            .field("iterations", self.iterations)
-            .field("time-per-frame", time_per_frame as u64)
-            .build()
-    }
 }

@@ -1,4 +1,4 @@
-//! Frames of 10 or 12 bits, as the 8-bit ones that the engine reads.
+//! Frames of 10 or 12 bits, or of planar RGB, as the 8-bit ones that the engine reads.
 
 use gst_video::{VideoConverter, VideoConverterConfig, VideoDitherMethod, VideoInfo};
 

@@ -1,21 +1,21 @@
 //! One run of the element, from start to stop.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use gst_video::VideoInfo;
 use gst_video::prelude::*;
 
 use super::failure::engine_failure;
-use super::lines::Lines;
-use super::properties::{Properties, Stats};
+use super::properties::Properties;
 use super::render::Renderer;
+use super::stats::Stats;
 use super::{Output, caps};
 use crate::error::{Error, Warning};
-use crate::mask::{Channel, Frame};
+use crate::mask::{Frame, PixelFormat};
 use crate::plugin::pictures::{self, bad_format};
-use crate::plugin::{meta, regions};
+use crate::plugin::{lock, meta};
 use crate::record::FrameHulls;
+use crate::settings::Settings;
 use crate::stream::Engine;
 
 /// The luma of black in limited-range YUV.
@@ -28,18 +28,17 @@ pub struct Stream {
     pub warnings: Vec<String>,
     /// The last frame's line.
     pub json: String,
-    /// What the engine and `lines` are set up for. `None` after new caps.
-    applied: Option<Arc<Properties>>,
+    /// The settings that have been put back, for the properties to show.
+    pub restored: Option<Settings>,
+    /// The last frame's settings.
+    applied: Option<Settings>,
+    has_new_caps: bool,
     renderer: Option<Renderer>,
-    lines: Option<Lines>,
     has_warned_of_yuv_labels: bool,
 }
 
 impl Stream {
     pub fn start(properties: &Properties) -> Result<Self, gst::ErrorMessage> {
-        if let Some(refusal) = properties.refused.values().next() {
-            return Err(engine_failure(refusal.clone()));
-        }
         Ok(Self {
             engine: Engine::new(properties.settings.clone()).map_err(engine_failure)?,
             stats: Stats::default(),
@@ -47,7 +46,8 @@ impl Stream {
             json: String::new(),
             applied: None,
             renderer: None,
-            lines: open_lines(properties, properties.append)?,
+            restored: None,
+            has_new_caps: true,
             has_warned_of_yuv_labels: false,
         })
     }
@@ -59,7 +59,7 @@ impl Stream {
         info: VideoInfo,
     ) -> Result<(), gst::ErrorMessage> {
         self.renderer = Some(Renderer::new(output, input, info)?);
-        self.applied = None;
+        self.has_new_caps = true;
         Ok(())
     }
 
@@ -69,13 +69,12 @@ impl Stream {
         input: gst::Buffer,
         blank: Option<gst::Buffer>,
         time: Option<gst::ClockTime>,
-        properties: &Arc<Properties>,
+        properties: &Properties,
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let began = Instant::now();
         let mut renderer = self.renderer.take().ok_or_else(pictures::no_caps)?;
         let rendered = renderer.shallow.read(&input, &renderer.input).and_then(|(frame, info)| {
-            self.apply(properties, frame, info)?;
-            self.find_hulls(frame, info, time)
+            self.find_with(properties, (frame, info), (&input, &renderer.input), time)
         });
         let rendered = rendered.and_then(|hulls| {
             Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
@@ -85,10 +84,10 @@ impl Stream {
 
         meta::write_json(&hulls, &mut self.json);
         let (target, names) = (buffer.make_mut(), &properties.style.class_names);
-        regions::remove(target);
+        meta::remove_objects(target);
         meta::attach(target, [hulls.width, hulls.height], (&hulls, &self.json), names, time);
-        if let Some(lines) = &mut self.lines {
-            lines.write(&self.json)?;
+        if let Some(lines) = properties.lines() {
+            lock(lines).write(&self.json)?;
         }
         self.stats.frames += 1;
         self.stats.current_objects = hulls.objects.len() as u64;
@@ -98,22 +97,38 @@ impl Stream {
         Ok(buffer)
     }
 
-    /// A stream that ends without a frame must not leave an earlier run's lines as its own.
-    pub fn finish(&mut self) -> Result<(), gst::ErrorMessage> {
-        self.lines.as_mut().map_or(Ok(()), Lines::drop_old_lines)
+    /// Finds the hulls with the latest settings. If the first frame shows that those cannot be
+    /// used, the earlier ones are [`restored`](Self::restored).
+    fn find_with(
+        &mut self,
+        properties: &Properties,
+        frame: (&gst::BufferRef, &VideoInfo),
+        input: (&gst::BufferRef, &VideoInfo),
+        time: Option<gst::ClockTime>,
+    ) -> Result<FrameHulls, gst::ErrorMessage> {
+        let has_changed = self.applied.as_ref() != Some(&properties.settings);
+        let earlier =
+            has_changed.then(|| self.applied.replace(properties.settings.clone())).flatten();
+        if std::mem::take(&mut self.has_new_caps) || has_changed {
+            properties.check().map_err(engine_failure)?;
+            self.configure(properties.settings.clone(), frame)?;
+        }
+        match (self.find_hulls(frame, input, time)?, earlier) {
+            (Err(refusal @ (Error::Setting { .. } | Error::Diverged(_))), Some(earlier)) => {
+                self.warnings.push(format!("{refusal}, so the settings stay as they were"));
+                self.configure(earlier.clone(), frame)?;
+                (self.applied, self.restored) = (Some(earlier.clone()), Some(earlier));
+                self.find_hulls(frame, input, time)?.map_err(engine_failure)
+            }
+            (outcome, _) => outcome.map_err(engine_failure),
+        }
     }
 
-    /// Takes up the properties and caps that have changed since the last frame.
-    fn apply(
+    fn configure(
         &mut self,
-        properties: &Arc<Properties>,
-        buffer: &gst::BufferRef,
-        info: &VideoInfo,
+        mut settings: Settings,
+        (buffer, info): (&gst::BufferRef, &VideoInfo),
     ) -> Result<(), gst::ErrorMessage> {
-        if self.applied.as_ref().is_some_and(|applied| Arc::ptr_eq(applied, properties)) {
-            return Ok(());
-        }
-        let mut settings = properties.settings.clone();
         if settings.objects.tells_values_apart()
             && settings.threshold.is_none()
             && !settings.subtract_background
@@ -122,21 +137,7 @@ impl Stream {
             settings.threshold = Some(BLACK);
             self.warn_of_yuv_labels(info);
         }
-        match check_channel(settings.channel, info).and_then(|()| self.engine.configure(settings)) {
-            // A slip in a running pipeline is no reason to end it.
-            Err(refusal) if self.applied.is_some() => {
-                self.warnings.push(format!("{refusal}; the earlier settings stay in use"));
-            }
-            outcome => outcome.map_err(engine_failure)?,
-        }
-        if properties.location.as_deref() != self.lines.as_ref().map(Lines::path) {
-            // Closed first, in case the new name is for the same file.
-            self.lines = None;
-            // It may hold this run's own earlier lines.
-            self.lines = open_lines(properties, properties.append || self.stats.frames > 0)?;
-        }
-        self.applied = Some(properties.clone());
-        Ok(())
+        self.engine.configure(settings).map_err(engine_failure)
     }
 
     fn warn_of_yuv_labels(&mut self, info: &VideoInfo) {
@@ -150,15 +151,22 @@ impl Stream {
         }
     }
 
+    /// `buffer` is the `input` at 8 bits. A picture's luma is read with all of its own.
     fn find_hulls(
         &mut self,
-        buffer: &gst::BufferRef,
-        info: &VideoInfo,
+        (buffer, info): (&gst::BufferRef, &VideoInfo),
+        (input, input_info): (&gst::BufferRef, &VideoInfo),
         time: Option<gst::ClockTime>,
-    ) -> Result<FrameHulls, gst::ErrorMessage> {
+    ) -> Result<Result<FrameHulls, Error>, gst::ErrorMessage> {
         let mapped = pictures::read(buffer, info)?;
-        let format = caps::pixel_format(info.format()).expect("the pad template allows no other");
-        let (pixels, stride) = (mapped.planes_data()[0], mapped.plane_stride()[0] as usize);
+        let is_deep = self.engine.settings().subtract_background
+            && input_info.is_yuv()
+            && input_info.format() != info.format();
+        let deep = is_deep.then(|| pictures::read(input, input_info)).transpose()?;
+        let usual = caps::pixel_format(info.format()).expect("the pad template allows no other");
+        let (luma, format) =
+            deep.as_ref().map_or((&mapped, usual), |deep| (deep, PixelFormat::Gray16Le));
+        let (pixels, stride) = (luma.planes_data()[0], luma.plane_stride()[0] as usize);
         let mut frame = Frame::new(pixels, format, info.width(), info.height(), stride);
         if info.n_planes() > 1 {
             let planes = [1, 2].map(|component| info.comp_plane(component) as usize);
@@ -170,27 +178,12 @@ impl Stream {
             });
         }
         let frame = frame.map_err(bad_format)?.with_pts(time.map(gst::ClockTime::seconds_f64));
-        let hulls = self.engine.process(&frame).map_err(engine_failure)?;
+        let hulls = self.engine.process(&frame);
         let warnings = self.engine.take_warnings().into_iter();
         let real = warnings.filter(|warning| *warning != Warning::MaskInAlpha || info.has_alpha());
         self.warnings.extend(real.map(|warning| warning.to_string()));
         Ok(hulls)
     }
-}
-
-/// The engine cannot tell: it sees YUV as grey, and padding as alpha.
-fn check_channel(channel: Channel, info: &VideoInfo) -> Result<(), Error> {
-    let format = info.format();
-    if caps::has_channel(format, channel) {
-        return Ok(());
-    }
-    let name = format!("{channel:?}").to_lowercase();
-    let remedy = match channel {
-        Channel::Alpha => "keep the mask in a format with alpha, such as RGBA",
-        _ => "convert the mask to RGB",
-    };
-    let problem = format!("is {name}, but {format} has no {name} channel: {remedy}");
-    Err(Error::Setting { name: "channel".into(), problem })
 }
 
 /// The caps are not enough to go by: `videoconvert` copies grey into luma and calls it limited.
@@ -202,8 +195,4 @@ fn has_raised_black(buffer: &gst::BufferRef, info: &VideoInfo) -> Result<bool, g
         .take(info.height() as usize)
         .flat_map(|row| row[offset..].iter().step_by(step).take(info.width() as usize));
     Ok(pictures::has_limited_range(info) && lumas.all(|&luma| u32::from(luma) >= BLACK))
-}
-
-fn open_lines(properties: &Properties, append: bool) -> Result<Option<Lines>, gst::ErrorMessage> {
-    properties.location.as_deref().map(|path| Lines::open(path, append)).transpose()
 }

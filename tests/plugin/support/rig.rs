@@ -28,10 +28,13 @@ impl Rig {
         Self { harness, element, bus }
     }
 
-    /// The output for `buffer`, which must come at once.
+    /// The output for `buffer`, which must come at once unless the element has a queue.
     #[track_caller]
     pub fn pass(&mut self, buffer: gst::Buffer) -> gst::Buffer {
         assert_eq!(self.harness.push(buffer), Ok(gst::FlowSuccess::Ok), "{:?}", self.complaints());
+        if self.element.is::<gst::Bin>() {
+            return self.harness.pull().expect("no picture is dropped");
+        }
         self.harness.try_pull().expect("no frame is held or dropped")
     }
 
@@ -45,6 +48,10 @@ impl Rig {
     }
 
     pub fn events(&mut self) -> Vec<gst::Event> {
+        if self.element.is::<gst::Bin>() {
+            // A query of this kind is answered once a queue has passed on all that came before.
+            self.harness.srcpad().unwrap().peer_query(&mut gst::query::Drain::new());
+        }
         std::iter::from_fn(|| self.harness.try_pull_event()).collect()
     }
 
