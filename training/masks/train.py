@@ -46,7 +46,7 @@ class Stream:
 
     def next(self) -> Bytes:
         cells, self.frames = self.frames[0], self.frames[1:]
-        return cells[:, ::-1].take(MIRRORED, 2) if self.is_mirrored else cells
+        return np.asarray(cells[:, ::-1].take(MIRRORED, 2) if self.is_mirrored else cells)
 
 
 class Streams:

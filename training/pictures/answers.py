@@ -40,7 +40,7 @@ def answers(inputs: Inputs, labels: Bytes) -> Bytes:
     is_object = (contrasts > VISIBILITY[1] - 0.2)[numbers] & (numbers > 0)
 
     worths = np.clip((USUAL_AREA / areas) ** 0.4, 0.6, 4).astype(np.float32)
-    weights = np.asarray(cv2.dilate(worths[numbers] * is_object, AROUND))
+    weights = np.asarray(cv2.dilate(worths[numbers] * is_object, AROUND), np.float32)
     weights[weights == 0] = 1
     highest = cv2.dilate(numbers * is_object, AROUND)
     lowest = cv2.erode(np.where(is_object, numbers, SHADOW).astype(np.uint8), AROUND)

@@ -22,8 +22,8 @@ class Player:
     def __init__(self, library: Path) -> None:
         self.play_clip = ctypes.CDLL(str(library.resolve())).play_clip
         pointer, self.play_clip.restype = np.ctypeslib.ndpointer(flags="C"), None
-        numbers = [ctypes.c_char_p, ctypes.c_size_t, pointer, pointer, ctypes.c_double]
-        self.play_clip.argtypes = [*numbers, pointer, pointer, pointer]
+        numbers = (ctypes.c_char_p, ctypes.c_size_t, pointer, pointer, ctypes.c_double)
+        self.play_clip.argtypes = (*numbers, pointer, pointer, pointer)
 
     def play(
         self, weights: bytes, clip: Bytes, sensitivity: float, wanted: Mask

@@ -1,6 +1,7 @@
 """Traffic that tries a background model hard: it rests long, also from the start, and loiters."""
 
 import cv2
+import numpy as np
 
 from .chance import Chance, Size
 from .materials import dye, material, skin
@@ -35,4 +36,5 @@ class Idlers(Traffic):
             if chance.happens(0.5):
                 side = chance.count(48, 128)
                 cloth = material(chance, (side, side), dye(chance, 25), roughness=4)
-                actor.figure.skin = (cv2.resize(actor.figure.skin, (side, side)) + 2 * cloth) / 3
+                skin = (cv2.resize(actor.figure.skin, (side, side)) + 2 * cloth) / 3
+                actor.figure.skin = np.asarray(skin, np.float32)

@@ -14,7 +14,7 @@ def pattern(chance: Chance, size: Size) -> Floats:
         for turn in (angle, angle + np.pi / 2)[: chance.count(1, 2)]:
             across = columns * float(np.cos(turn)) + rows * float(np.sin(turn))
             waves += np.clip(sharpness * np.sin(across * 6.28 / period), -1, 1)
-        return waves
+        return np.asarray(waves, np.float32)
     grain, stretch = chance.scale(1, 12), chance.scale(0.3, 4)
     field = chance.field(size, grain, stretch) + chance.field(size, 3 * grain, stretch)
     return np.asarray(np.tanh(3 * field) if chance.happens(0.2) else 0.7 * field, np.float32)

@@ -44,7 +44,7 @@ class Pose:
         fill(fine, [(part - (left, top)) * zoom - 0.5 for part in self.parts], 255)
         if abs(smear).max() > 0.5:
             fine = np.asarray(cv2.blur(fine, (2 * zoom * abs(smear) + 1).astype(int).tolist()))
-        cover = cv2.resize(fine, shape, interpolation=cv2.INTER_AREA).astype(np.float32) / 255
+        cover = np.asarray(cv2.resize(fine, shape, interpolation=cv2.INTER_AREA) / 255, np.float32)
         scale = np.array(self.skin.shape[1::-1]) / np.maximum(most - least, 1)
         to_skin = np.column_stack([np.diag(scale), ((left, top) - least) * scale])
         skin = cv2.blur(self.skin, np.maximum(scale, 1).astype(int).tolist())

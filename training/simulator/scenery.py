@@ -170,7 +170,8 @@ class Water:
         """The change of each pixel's brightness."""
         waves = self.waves.next()
         if self.surge:
-            waves = (waves + 2 * self.surge * self.swell.next()) / (1 + self.surge)
+            surging = (waves + 2 * self.surge * self.swell.next()) / (1 + self.surge)
+            waves = np.asarray(surging, np.float32)
         self.rolled += self.current
         shift, size = np.column_stack([np.eye(2), self.rolled]), self.waves.size
         moved = cv2.warpAffine(waves, shift, size, borderMode=cv2.BORDER_REFLECT)

@@ -109,7 +109,7 @@ class Studio:
         reach = int(np.ptp(np.concatenate(poses[0].parts)[:, 1]) / 8) * 2 + 3
         around = cv2.blur(cv2.blur(bodies, (reach, reach)), (reach, reach))
         cast = cv2.GaussianBlur(shadows, (0, 0), self.softness)
-        return np.asarray(cv2.max(cast, around), np.float32) / 255
+        return np.asarray(cv2.max(cast, around) / 255, np.float32)
 
     def fallen(self, pose: Pose) -> list[Floats]:
         """The parts of an object's shadow."""
