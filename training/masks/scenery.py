@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from simulator.chance import Chance, Drift, Floats, Gusts, Size
+from simulator.scenery import paint_line
 
 
 def backdrop(chance: Chance, size: Size) -> Floats:
@@ -19,12 +20,7 @@ def backdrop(chance: Chance, size: Size) -> Floats:
         colour = chance.colour(saturation).tolist()
         cv2.fillConvexPoly(picture, cv2.convexHull(corners.astype(np.int32)), colour)
     for _ in range(int(chance.scale(2, 40))):
-        start, angle = chance.place(size), chance.count(0, 1) * np.pi / 2
-        angle += chance.between(-1, 1) * chance.scale(0.01, 1.5)
-        end = start + size[0] * chance.scale(0.1, 1.5) * np.array([np.cos(angle), np.sin(angle)])
-        ends = [(int(x), int(y)) for x, y in (start, end)]
-        colour, width = chance.colour(saturation).tolist(), int(chance.scale(1, 5))
-        cv2.line(picture, ends[0], ends[1], colour, width)
+        paint_line(chance, picture, saturation)
     for grain in (2, 5, 16, 60):
         picture += chance.field(size, grain)[..., None] * roughness * chance.scale(1, 9)
     return picture

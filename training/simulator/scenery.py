@@ -27,15 +27,20 @@ def backdrop(chance: Chance, size: Size) -> Floats:
     for _ in range(chance.count(1, 2) * chance.happens(0.4)):
         paint_bands(chance, picture, saturation)
     for _ in range(int(chance.scale(0.5, 25))):
-        start, angle = chance.place(size), chance.count(0, 1) * np.pi / 2
-        angle += chance.between(-1, 1) * chance.scale(0.01, 1.5)
-        end = start + size[0] * chance.scale(0.1, 1.5) * np.array([np.cos(angle), np.sin(angle)])
-        ends = [(int(x), int(y)) for x, y in (start, end)]
-        colour, width = chance.colour(saturation).tolist(), int(chance.scale(1, 5))
-        cv2.line(picture, ends[0], ends[1], colour, width)
+        paint_line(chance, picture, saturation)
     for grain in (2, 5, 16, 60):
         picture += chance.field(size, grain)[..., None] * roughness * chance.scale(0.4, 5)
     return picture
+
+
+def paint_line(chance: Chance, picture: Floats, saturation: float) -> None:
+    size = picture.shape[1], picture.shape[0]
+    start, angle = chance.place(size), chance.count(0, 1) * np.pi / 2
+    angle += chance.between(-1, 1) * chance.scale(0.01, 1.5)
+    end = start + size[0] * chance.scale(0.1, 1.5) * np.array([np.cos(angle), np.sin(angle)])
+    ends = [(int(x), int(y)) for x, y in (start, end)]
+    colour, width = chance.colour(saturation).tolist(), int(chance.scale(1, 5))
+    cv2.line(picture, ends[0], ends[1], colour, width)
 
 
 def paint_bands(chance: Chance, picture: Floats, saturation: float) -> None:
