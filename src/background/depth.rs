@@ -73,6 +73,10 @@ impl Range {
             f32::from(*values.select_nth_unstable(values.len() * percent / 100).1)
         };
         let [low, middle, high] = [1, 50, 99].map(|percent| quantile(&mut counts, percent));
+        // Light is told from objects by the ratios of luma and colour, which a raised black would bend.
+        if frame.has_colour() {
+            return (Self { black: 0.0, levels_per_count: (SCENE_LEVELS / high).min(1.0) }, middle);
+        }
         let stretched = (SCENE_LEVELS / (high - low)).min(NOISE_LEVELS / quantile(&mut steps, 50));
         // Texture is no noise, so a picture that begins near black gets its levels in any case.
         let levels_per_count = stretched.max(SCENE_LEVELS / high).min(1.0);

@@ -64,6 +64,15 @@ impl Components<'_> {
 }
 
 impl<'a> Frame<'a> {
+    /// Whether it has colour planes, and a sample of their rows is not all grey.
+    pub(crate) fn has_colour(&self) -> bool {
+        self.chroma.iter().flatten().any(|plane| {
+            let rows = (0..plane.height).step_by(plane.height / 16 + 1).map(|y| plane.row(y));
+            let mut values = rows.flat_map(|row| row.iter().skip(plane.offset).step_by(plane.step));
+            values.any(|value| value.abs_diff(128) > 4)
+        })
+    }
+
     /// Adds the colour planes of I420 or YV12 to its luma, for `subtract_background`.
     pub fn with_planar_chroma(
         self,
