@@ -1,11 +1,13 @@
 //! Turns the network's logits into beliefs, and bounds its say where the measurements are plain.
 
+use std::ops::Range;
+
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 use super::arithmetic::{Floats, bytes, distance, floats, sigmoid};
 use super::block::load;
 use super::model::{Model, SQUARE};
-use super::picture::LANES;
+use super::picture::{LANES, Picture};
 use super::planes::light_and_tint;
 use crate::error::Error;
 use crate::network::Network;
@@ -27,6 +29,8 @@ const AGAINST: f32 = 8.0;
 const GLARING: f32 = 25.0;
 /// which adds this to the logit.
 const IN_FAVOUR: f32 = 2.0;
+/// A picture has no grain where this many rows are exactly alike.
+const FLAT_ROWS: usize = 16;
 /// A pixel is in a shadow if it keeps between these shares of its light,
 const SHADE: [f32; 2] = [0.55, 0.85];
 /// and its ground's colour to within this share,
@@ -100,9 +104,24 @@ fn bounded<S: Simd>(
     let keeps_hue = colour.simd_gt(LEAST_COLOUR) & tint.simd_lt(colour * KEPT_HUE);
     let is_shaded = keeps_hue & light.simd_gt(SHADE[0]) & light.simd_lt(SHADE[1]) & !is_ordinary;
 
-    let raised = apart.simd_gt((deviation + 1.0) * GLARING).select(object + IN_FAVOUR, object);
+    let mut raised = apart.simd_gt((deviation + 1.0) * GLARING).select(object + IN_FAVOUR, object);
+    // The network tells light from objects by the grain that stays. A drawn picture has none.
+    let differs = apart.simd_gt(GLARING);
+    let is_drawn = |top: usize| {
+        [&model.seen, &model.usual].iter().all(|picture| is_flat(picture, x, top..top + FLAT_ROWS))
+    };
+    if differs.any_true() && (is_drawn(y) || is_drawn((y + 1).saturating_sub(FLAT_ROWS))) {
+        raised = differs.select(raised.max(AGAINST), raised);
+    }
     [
         (is_ordinary | is_shaded).select(object - AGAINST, raised),
         is_shaded.select(shadow.max(AGAINST), shadow),
     ]
+}
+
+/// Whether the luma of the pixels from `x` on is just the same in all of `rows`.
+#[inline(always)]
+fn is_flat(picture: &Picture, x: usize, rows: Range<usize>) -> bool {
+    let luma = |y: usize| &picture.row(y)[0][x..x + LANES];
+    rows.end <= picture.height && rows.clone().all(|y| luma(y) == luma(rows.start))
 }

@@ -316,3 +316,21 @@ fn a_colour_plane_that_is_too_small_is_refused() {
     ));
     assert!(matches!(luma.with_interleaved_chroma(&[0; 99], 5), Err(FrameError::Stride { .. })));
 }
+
+#[test]
+fn a_large_plain_object_is_not_taken_for_a_change_of_light() {
+    let block = |t: i32| [80 + 8 * t, 160, 160, 120];
+    for level in [250, 30] {
+        let mut engine = engine("subtract-background=true");
+        for t in 0..8 {
+            let is_covered = |index: i32| t > 0 && covers(block(t), index % 1000, index / 1000);
+            let pixels: Vec<u8> =
+                (0..600_000).map(|index| if is_covered(index) { level } else { 115 }).collect();
+            let frame = Frame::new(&pixels, PixelFormat::Gray8, 1000, 600, 1000).unwrap();
+            let hulls = engine.process(&frame).unwrap();
+            if t >= 3 {
+                assert_boxes(&hulls, &[block(t)], 0.9);
+            }
+        }
+    }
+}
