@@ -56,7 +56,11 @@ while true; do
     kill -0 "$player" 2>/dev/null || { status=0; break; }
   done
   $is_stopped || sleep 1
-  $is_stopped && exit "$status"
+  if $is_stopped; then
+    # A camera that hangs up during the goodbye has lost nothing.
+    errors=$(grep '^ERROR' "$messages") && ! grep -qv ':camera' <<<"$errors" && exit 0
+    exit "$status"
+  fi
 
   grep -q 'Opened Stream' "$messages" && connections=$((connections + 1)) number=$((number + 1))
   # A camera that never answered is a wrong URL. An end with no complaint about the camera is the
