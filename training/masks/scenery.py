@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from simulator import scenery
 from simulator.chance import Chance, Drift, Floats, Gusts, Size
-from simulator.scenery import paint_line
 
 
 def backdrop(chance: Chance, size: Size) -> Floats:
@@ -20,7 +20,7 @@ def backdrop(chance: Chance, size: Size) -> Floats:
         colour = chance.colour(saturation).tolist()
         cv2.fillConvexPoly(picture, cv2.convexHull(corners.astype(np.int32)), colour)
     for _ in range(int(chance.scale(2, 40))):
-        paint_line(chance, picture, saturation)
+        scenery.paint_line(chance, picture, saturation)
     for grain in (2, 5, 16, 60):
         picture += chance.field(size, grain)[..., None] * roughness * chance.scale(1, 9)
     return picture
@@ -44,27 +44,13 @@ def skin(chance: Chance, bands: int, patches: int) -> Floats:
     return colours
 
 
-class Foliage:
-    """Leaves against the sky or in shade, which sway in the wind."""
+class Foliage(scenery.Foliage):
+    """Coarser leaves, all of one hue."""
 
-    def __init__(self, chance: Chance, size: Size, picture: Floats) -> None:
-        self.region = chance.patch(size, chance.scale(0.04, 0.7))
-        grain, contrast = chance.scale(1.5, 6), chance.scale(8, 60)
-        leaves = chance.field(size, grain) + chance.field(size, 3 * grain) * chance.between(0, 1)
-        crown = chance.between(40, 120) + contrast * leaves
-        gaps = chance.field(size, grain * chance.between(2, 5)) + leaves / 2
-        gaps += chance.field(size, size[1] / 3) - chance.between(0, 2.5)
-        crown += np.clip(3 * gaps, 0, 1) * (chance.between(150, 255) - crown)
-        picture += self.region[..., None] * (crown[..., None] + 10 * chance.normal(3) - picture)
-        self.region = self.region * chance.scale(0.6, 8) * np.exp(chance.field(size, 50) / 2)
-        bough, rate = chance.scale(8, 70), chance.scale(0.08, 0.7)
-        self.sway = [Drift(chance, size, bough, rate) for _ in range(2)]
-        self.wind = Gusts(chance)
+    MOST_COVER, FINEST_GRAIN = 0.7, 1.5
 
-    def next(self) -> list[Floats]:
-        """How far each pixel has moved along x and y."""
-        reach = self.region * self.wind.next()
-        return [reach * axis.next() for axis in self.sway]
+    def hues(self, chance: Chance, size: Size, grain: float) -> Floats:
+        return 10 * chance.normal(3)
 
 
 class Water:

@@ -88,22 +88,26 @@ def posts(chance: Chance, size: Size) -> Mask:
 class Foliage:
     """Leaves against the sky or in shade, which sway in the wind."""
 
+    MOST_COVER, FINEST_GRAIN = 0.9, 1.2
+
     def __init__(self, chance: Chance, size: Size, picture: Floats) -> None:
-        self.region = chance.patch(size, chance.scale(0.04, 0.9))
-        grain, contrast = chance.scale(1.2, 6), chance.scale(8, 60)
+        self.region = chance.patch(size, chance.scale(0.04, self.MOST_COVER))
+        grain, contrast = chance.scale(self.FINEST_GRAIN, 6), chance.scale(8, 60)
         leaves = chance.field(size, grain) + chance.field(size, 3 * grain) * chance.between(0, 1)
         crown = chance.between(40, 120) + contrast * leaves
         gaps = chance.field(size, grain * chance.between(2, 5)) + leaves / 2
         gaps += chance.field(size, size[1] / 3) - chance.between(0, 2.5)
         crown += np.clip(3 * gaps, 0, 1) * (chance.between(150, 255) - crown)
-        hues = 10 * chance.normal(3) + chance.field(size, 2 * grain)[..., None] * 6 * chance.normal(
-            3
-        )
+        hues = self.hues(chance, size, grain)
         picture += self.region[..., None] * (crown[..., None] + hues - picture)
         self.region = self.region * chance.scale(0.6, 8) * np.exp(chance.field(size, 50) / 2)
         bough, rate = chance.scale(8, 70), chance.scale(0.08, 0.7)
         self.sway = [Drift(chance, size, bough, rate) for _ in range(2)]
         self.wind = Gusts(chance)
+
+    def hues(self, chance: Chance, size: Size, grain: float) -> Floats:
+        tint = 10 * chance.normal(3)
+        return np.asarray(tint + chance.field(size, 2 * grain)[..., None] * 6 * chance.normal(3))
 
     def next(self) -> list[Floats]:
         """How far each pixel has moved along x and y."""
