@@ -70,7 +70,7 @@ soak:
 # Both networks' weights, and a test's reference, are rewritten in place. They train side by side.
 train: TRAIN := $(CURDIR)/target/training
 train: RUN = cd training && OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(TRAIN)/venv/bin/python -m
-train: MASKS := ../src/evidence/learned
+train: MASKS := ../src/engine/evidence/learned
 train:
 	@scripts/system-packages build-essential python3-venv
 	@scripts/python-env training/requirements.txt $(TRAIN)/venv
@@ -78,7 +78,7 @@ train:
 	rm -rf $(TRAIN)/clips
 	($(RUN) masks.train $(TRAIN)/clips/masks $(MASKS)/weights.bin $(MASK_OPTIONS)) & \
 	($(RUN) pictures.train $(TRAIN)/clips/pictures ../target/python/examples/libplayer.so \
-		../src/background/weights.bin $(PICTURE_OPTIONS)) && wait $$!
+		../src/engine/background/weights.bin $(PICTURE_OPTIONS)) && wait $$!
 	$(RUN) masks.reference $(MASKS)/weights.bin $(MASKS)/reference.bin
 	rm -r $(TRAIN)/clips
 

@@ -24,53 +24,36 @@
 //! The features `plugin` and `cli` are on by default. Without them, this is the engine alone, which
 //! needs no system library.
 
-mod background;
-#[cfg(any(feature = "plugin", feature = "cli"))]
-mod class_names;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod draw;
+mod engine;
 mod error;
-mod evidence;
-#[cfg(feature = "cli")]
-mod export;
-mod fit;
-mod full;
 mod geometry;
-mod hindsight;
-mod labels;
 mod mask;
-mod model;
-mod network;
-mod objects;
-mod placing;
 #[cfg(feature = "plugin")]
 mod plugin;
-mod pool;
-mod record;
+mod results;
 mod settings;
-mod stream;
-mod tracks;
 
+pub use engine::hindsight::LookAhead;
+pub use engine::stream::Engine;
 pub use error::{Error, Warning};
 pub use geometry::Polygon;
-pub use hindsight::LookAhead;
 pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// Makes the `robusthull` and `hulloverlay` elements available to this process. Call it once,
 /// after `gst::init`.
 #[cfg(feature = "plugin")]
 pub use plugin::plugin_register_static;
-pub use record::{FrameHulls, Object};
+pub use results::{FrameHulls, Object};
 pub use settings::{Model, Objects, PaperSettings, Region, Settings, Solver};
-pub use stream::Engine;
 
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::background::training;
+    pub use crate::engine::background::training;
     #[cfg(any(feature = "plugin", feature = "cli"))]
-    pub use crate::class_names::ClassNames;
-    pub use crate::labels::{label_spans, spans_by_id};
-    pub use crate::placing::{MaskFit, is_same_shape};
+    pub use crate::results::ClassNames;
+    pub use crate::results::{MaskFit, is_same_shape, label_spans, spans_by_id};
 
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub mod draw {
@@ -78,24 +61,17 @@ pub mod internal {
             Canvas, Painter, Style, draw_level_set, draw_outliers, track_colour,
         };
     }
-    #[cfg(feature = "cli")]
-    pub mod export {
-        pub use crate::export::{
-            Categories, Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot,
-            Yolo, write_rgba_png,
-        };
-    }
     pub mod geometry {
-        pub use crate::geometry::Span;
+        pub use crate::geometry::{Point, Span};
     }
     pub mod mask {
         pub use crate::mask::{BitMask, MAX_SIDE, check_size};
     }
     pub mod model {
-        pub use crate::model::{Admm, DataTerm, Iterate, Parameters};
+        pub use crate::engine::model::{Admm, DataTerm, Iterate, Parameters};
     }
     pub mod stream {
-        pub use crate::record::MAX_OBJECTS;
+        pub use crate::results::MAX_OBJECTS;
         pub mod settings {
             pub use crate::settings::{Kind, Setting, Value, all};
         }

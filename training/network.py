@@ -1,4 +1,4 @@
-"""The small U-Net that reads both pictures and masks. src/network runs the same layers."""
+"""The small U-Net that reads both pictures and masks. src/engine/network runs the same layers."""
 
 from dataclasses import dataclass
 

@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Colour};
 use crate::geometry::Span;
 use crate::mask::BitMask;
-use crate::record::FrameHulls;
+use crate::results::FrameHulls;
 
 pub const OUTLIER_COLOUR: Colour = [255, 0, 0];
 

@@ -3,9 +3,9 @@
 use super::canvas::{Canvas, Colour};
 use super::stencil::Stencil;
 use super::tags::Tags;
-use crate::class_names::ClassNames;
 use crate::geometry::{Polygon, Rect};
-use crate::record::FrameHulls;
+use crate::results::ClassNames;
+use crate::results::FrameHulls;
 
 /// With more objects than this, lines are thinner, and tags are smaller and never overlap.
 const CROWD: usize = 30;

@@ -5,9 +5,9 @@ use super::canvas::Colour;
 use super::outliers::OUTLIER_COLOUR;
 use super::*;
 use crate::geometry::Polygon;
-use crate::labels::label_spans;
 use crate::mask::BitMask;
-use crate::record::{FrameHulls, Object};
+use crate::results::label_spans;
+use crate::results::{FrameHulls, Object};
 
 /// Every pixel's label, row by row.
 fn label_raster(hulls: &FrameHulls) -> Vec<u16> {

@@ -10,8 +10,8 @@ use gst::glib::translate::IntoGlib;
 use libloading::Library;
 
 use super::regions::HULL;
-use crate::class_names::ClassNames;
-use crate::record::Object;
+use crate::results::ClassNames;
+use crate::results::Object;
 
 /// `GST_ANALYTICS_REL_TYPE_RELATE_TO`
 const RELATES_TO: c_uint = 1 << 3;

@@ -13,9 +13,9 @@ use gst::glib::translate::{Stash, ToGlibPtr};
 use gst::meta::CustomMeta;
 
 use super::{analytics, regions};
-use crate::class_names::ClassNames;
-use crate::placing::MaskFit;
-use crate::record::FrameHulls;
+use crate::results::ClassNames;
+use crate::results::FrameHulls;
+use crate::results::MaskFit;
 
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";

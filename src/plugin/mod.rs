@@ -12,7 +12,7 @@ mod style;
 
 use gst::glib;
 
-use crate::pool::lock;
+use crate::engine::pool::lock;
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     meta::register();

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use gst_video::VideoRegionOfInterestMeta as Region;
 
 use super::meta;
-use crate::class_names::ClassNames;
-use crate::record::Object;
+use crate::results::ClassNames;
+use crate::results::Object;
 
 /// The regions' type, and the name of their params.
 pub const HULL: &str = "hull";

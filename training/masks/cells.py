@@ -1,6 +1,6 @@
 """A mask as the network sees it: counts over 8×8 samples in each cell of a small grid.
 
-src/evidence/learned/cells.rs does the same.
+src/engine/evidence/learned/cells.rs does the same.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """The network's inputs: this frame's counts, and what each cell remembers of earlier frames.
 
-src/evidence/learned/history.rs does the same.
+src/engine/evidence/learned/history.rs does the same.
 """
 
 import numpy as np

@@ -14,7 +14,7 @@ Inputs = NDArray[np.int8]
 
 PLANES = 16
 INPUT_STEP = 1 / 32
-# The places of some planes, as in src/background/planes.rs.
+# The places of some planes, as in src/engine/background/planes.rs.
 DIFFERENCE, TINT, DEVIATION, BELIEF, OCCUPANCY = 1, 3, 5, 11, 12
 
 

@@ -2,6 +2,7 @@
 
 mod annotate;
 mod eval;
+mod export;
 mod flags;
 mod input;
 mod manual;

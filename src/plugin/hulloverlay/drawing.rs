@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::properties::Fit;
 use super::state::HullOverlay;
-use crate::placing::{MaskFit, is_same_shape};
 use crate::plugin::{lock, meta, pictures};
-use crate::record::FrameHulls;
+use crate::results::FrameHulls;
+use crate::results::{MaskFit, is_same_shape};
 
 impl HullOverlay {
     pub(super) fn draw(

@@ -8,7 +8,7 @@ use super::pairing::{Entry, Pairing};
 use super::properties::PairBy;
 use super::state::{Flow, HullOverlay, Shared};
 use crate::plugin::{lock, pictures};
-use crate::record::FrameHulls;
+use crate::results::FrameHulls;
 
 const NO_META: &str = "a buffer on the `hulls` pad has no hulls: link robusthull to that pad, \
     and flip, crop or pad the masks before it, not after it";

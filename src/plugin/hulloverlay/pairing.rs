@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::record::FrameHulls;
+use crate::results::FrameHulls;
 
 /// How far the hulls may run ahead of the pictures.
 const CAPACITY: usize = 128;

@@ -8,10 +8,10 @@ use super::failure::engine_failure;
 use super::properties::Properties;
 use super::shallow::Shallow;
 use crate::draw::{Painter, draw_level_set, draw_outliers};
-use crate::labels::label_spans;
+use crate::engine::stream::Engine;
 use crate::plugin::pictures::{self, Spares, bad_format};
-use crate::record::FrameHulls;
-use crate::stream::Engine;
+use crate::results::FrameHulls;
+use crate::results::label_spans;
 
 /// What one pair of negotiated caps needs.
 pub struct Renderer {

@@ -10,13 +10,13 @@ use super::properties::Properties;
 use super::render::Renderer;
 use super::stats::Stats;
 use super::{Output, caps};
+use crate::engine::stream::Engine;
 use crate::error::{Error, Warning};
 use crate::mask::{Frame, PixelFormat};
 use crate::plugin::pictures::{self, bad_format};
 use crate::plugin::{lock, meta};
-use crate::record::FrameHulls;
+use crate::results::FrameHulls;
 use crate::settings::Settings;
-use crate::stream::Engine;
 
 /// The luma of black in limited-range YUV.
 const BLACK: u32 = 16;

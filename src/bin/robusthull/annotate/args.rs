@@ -3,10 +3,10 @@
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
+use crate::export::Categories;
 use gstrobusthull::Objects;
 use gstrobusthull::internal::ClassNames;
 use gstrobusthull::internal::draw::Style;
-use gstrobusthull::internal::export::Categories;
 use gstrobusthull::internal::mask::check_size;
 
 use super::output::Outputs;

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::Path;
 
+use crate::export::FrameName;
 use anyhow::{Context, Result, anyhow};
 use gstrobusthull::Warning;
-use gstrobusthull::internal::export::FrameName;
 
 use super::Args;
 use super::args::{Fit, ImageFormat};

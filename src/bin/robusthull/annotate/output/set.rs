@@ -7,8 +7,8 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter};
 use std::path::Path;
 
+use crate::export::{Coco, Export, Yolo};
 use anyhow::{Context, Result};
-use gstrobusthull::internal::export::{Coco, Export, Yolo};
 
 use super::stamp::stable_hash;
 use super::{Claim, Format, Recipe, Target};

@@ -5,8 +5,8 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
+use crate::export::Yolo;
 use anyhow::{Result, ensure};
-use gstrobusthull::internal::export::Yolo;
 
 use super::stamp::Stamp;
 use super::{Format, Recipe};

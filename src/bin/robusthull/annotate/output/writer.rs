@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use gstrobusthull::internal::draw::{Painter, Style};
-use gstrobusthull::internal::export::{
+use crate::export::{
     Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
 };
+use anyhow::{Context, Result, ensure};
+use gstrobusthull::internal::draw::{Painter, Style};
 use image::codecs::jpeg::JpegEncoder;
 use image::{ImageBuffer, Rgba};
 

@@ -1,0 +1,64 @@
+//! Annotation formats, one per file. Each takes a frame at a time, in constant memory.
+
+mod categories;
+mod coco;
+mod csv;
+mod cvat;
+mod jsonl;
+mod mot;
+mod png;
+mod yolo;
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub use categories::Categories;
+pub use coco::Coco;
+pub use cvat::Cvat;
+pub use jsonl::JsonLines;
+pub use mot::Mot;
+pub use yolo::Yolo;
+
+pub use self::csv::Csv;
+pub use self::png::{LabelPngs, MaskPngs, write_rgba_png};
+use gstrobusthull::FrameHulls;
+
+/// What a frame's picture is called.
+#[derive(Clone, Debug)]
+pub struct FrameName {
+    /// The name of its file.
+    pub file: String,
+    /// What the files that are written for it are called, before their extension.
+    pub stem: OsString,
+}
+
+impl FrameName {
+    /// The name of a video's frame, as CVAT would give it.
+    pub fn numbered(frame: u64, extension: &str) -> Self {
+        let stem = format!("frame_{frame:06}");
+        Self { file: format!("{stem}.{extension}"), stem: stem.into() }
+    }
+
+    /// The name within a data set of several clips.
+    pub fn prefixed(&self, prefix: &str) -> Self {
+        let stem = [prefix.as_ref(), &*self.stem].join(OsStr::new("_"));
+        Self { file: format!("{prefix}_{}", self.file), stem }
+    }
+
+    /// The frame's file of one type in `folder`. The stem may have dots of its own.
+    pub fn in_folder(&self, folder: &Path, extension: &str) -> PathBuf {
+        folder.join([&*self.stem, extension.as_ref()].join(OsStr::new(".")))
+    }
+}
+
+/// A writer of one format, for one clip.
+pub trait Export {
+    /// Adds a frame. Frames come in order, though numbers may be missing.
+    fn add(&mut self, hulls: &FrameHulls, name: &FrameName) -> io::Result<()>;
+
+    /// Writes whatever is still held back.
+    fn finish(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

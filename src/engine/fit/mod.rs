@@ -1,0 +1,118 @@
+//! One object's hull in one frame: the outlier model on a small window chooses the inliers, and
+//! their exact hull at full resolution is the result.
+
+mod counts;
+mod inliers;
+mod memory;
+mod shapes;
+mod solve;
+mod steady;
+mod window;
+
+use fearless_simd::{Level, dispatch};
+
+use self::inliers::Inliers;
+pub use self::memory::Memory;
+use self::solve::Solver;
+use crate::engine::evidence::Evidence;
+use crate::engine::objects::{Group, Strays};
+use crate::geometry::{Octagon, Polygon, RectIndex, Span};
+use crate::mask::Piece;
+use crate::settings::{Settings, USUAL_OUTLIER_SHARE};
+
+/// A frayed outline moves by up to this many pixels, also in a mask without other noise.
+const FRAYING: f32 = 2.5;
+
+/// What all of a frame's objects share.
+pub struct Context<'a> {
+    pub evidence: &'a Evidence,
+    pub settings: &'a Settings,
+    pub groups: &'a [Group],
+    pub group_index: &'a RectIndex,
+    pub strays: Strays,
+}
+
+impl Context<'_> {
+    /// The share of an object's mass that the user allows to be cut off, even from a clean mask.
+    fn trimming(&self) -> f32 {
+        (self.settings.outlier_share - USUAL_OUTLIER_SHARE).max(0.0) as f32
+    }
+}
+
+/// How an object's inliers are chosen.
+pub enum Start {
+    /// Without the model: every piece is an inlier.
+    Unmodelled,
+    Cold,
+    /// From the last frame's memory, and how far the object has moved since.
+    Warm(Box<Memory>, [f32; 2]),
+}
+
+pub struct Fitted {
+    pub polygon: Polygon,
+    /// The inliers.
+    pub seen: Piece,
+    /// The set pixels within the polygon, and those around it.
+    pub counts: (u64, u64),
+    /// How clear the evidence is, from 0 to 1.
+    pub clarity: f32,
+    pub memory: Option<Box<Memory>>,
+    pub iterations: u32,
+}
+
+/// One thread's scratch.
+#[derive(Default)]
+pub struct Fitter {
+    solver: Solver,
+    inliers: Inliers,
+    spans: Vec<Span>,
+}
+
+impl Fitter {
+    /// Fits the context's group of this number. There is no hull if it has no set pixel.
+    pub fn run(&mut self, context: &Context, number: usize, start: Start) -> Option<Fitted> {
+        dispatch!(Level::new(), _ => self.fit(context, number, start))
+    }
+
+    #[inline(always)]
+    fn fit(&mut self, context: &Context, number: usize, start: Start) -> Option<Fitted> {
+        let (evidence, group) = (context.evidence, &context.groups[number]);
+        let (bounds, is_warm) = (group.seen.shape.bounds(), matches!(start, Start::Warm(..)));
+        let mut memory = match start {
+            Start::Unmodelled => None,
+            Start::Cold => Some(Box::new(Memory::new(bounds))),
+            Start::Warm(mut memory, shift) => {
+                memory.follow(shift, bounds);
+                Some(memory)
+            }
+        };
+        let (mut iterations, mut hull) = (0, None);
+        if let Some(memory) = &mut memory {
+            iterations = self.solver.solve(context, memory, group, is_warm);
+            if self.inliers.choose(context, memory, &self.solver.cover, group) {
+                hull = self.inliers.hull(evidence);
+            }
+            memory.remember(&self.solver.cover);
+        }
+        if hull.is_none() {
+            self.inliers.take_all(evidence, group);
+            (hull, memory) = (self.inliers.hull(evidence), None);
+        }
+        let hull = hull?;
+        let seen =
+            Piece { shape: Octagon::of_polygon(&hull), mass: self.inliers.mass(), ..group.seen };
+        let tolerance = match evidence.quality.shimmer {
+            0.0 if self.inliers.is_frayed() => FRAYING,
+            shimmer => shimmer,
+        };
+        let polygon = match memory.as_mut() {
+            Some(memory) if tolerance > 0.0 => {
+                steady::steady(&mut memory.held, &hull, self.inliers.runs(), tolerance)
+            }
+            _ => hull,
+        };
+        let counts = counts::count(context, number, &polygon, &mut self.spans);
+        let clarity = group.clarity(evidence) * seen.mass as f32 / group.seen.mass as f32;
+        Some(Fitted { polygon, seen, counts, clarity, memory, iterations })
+    }
+}

@@ -1,0 +1,21 @@
+//! From a frame to its tracked hulls and events. Each stage has a folder, and `stream` runs them:
+//!
+//! ```text
+//! picture ─► background ─┐
+//! mask ──────────────────┴► evidence ─► objects ─► fit ─► tracks ─► hindsight ─► events
+//! ```
+//!
+//! `network` is what `background` and `evidence` run their weights on. `model` is the paper's solver,
+//! which `fit` runs around each object and `full` on the whole frame.
+
+pub mod background;
+mod evidence;
+mod fit;
+mod full;
+pub mod hindsight;
+pub mod model;
+mod network;
+mod objects;
+pub mod pool;
+pub mod stream;
+mod tracks;
