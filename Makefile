@@ -4,7 +4,7 @@ BUILD_PACKAGES := build-essential pkg-config libgstreamer1.0-dev libgstreamer-pl
 BASE_PACKAGES := gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 DEMO_PACKAGES := $(BASE_PACKAGES) gstreamer1.0-x fonts-dejavu-core
 RUN_PACKAGES := $(BASE_PACKAGES) gstreamer1.0-plugins-bad gstreamer1.0-libav
-TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) ffmpeg python3-venv python3-gi \
+TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) ffmpeg mosquitto mosquitto-clients python3-venv python3-gi \
 	gir1.2-gstreamer-1.0 gir1.2-gst-plugins-base-1.0 gir1.2-gst-rtsp-server-1.0
 
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
@@ -60,11 +60,12 @@ lint-python: python-env
 
 # BENCH names the groups to run. Empty, it runs them all.
 bench: python-package
-	@scripts/system-packages $(BUILD_PACKAGES) $(RUN_PACKAGES)
+	@scripts/system-packages $(BUILD_PACKAGES) $(RUN_PACKAGES) ffmpeg
 	ROBUSTHULL_PYTHON="$(CURDIR)/$(VENV)/python" cargo bench --locked --bench targets -- $(BENCH)
 
-soak:
-	@scripts/system-packages $(BUILD_PACKAGES) $(BASE_PACKAGES)
+soak: build
+	@scripts/system-packages $(TEST_PACKAGES)
+	/usr/bin/python3 benches/dropouts.py "$(RELEASE)/robusthull"
 	cargo run --release --locked --example soak
 
 # Both networks' weights, and a test's reference, are rewritten in place. They train side by side.

@@ -69,4 +69,8 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     ShapeLeftOut { x: u32, y: u32 },
+    /// A zone or a line can give no event.
+    #[error("{name:?} of `zones` or `lines` lies outside the frame of {width}x{height} pixels")]
+    #[non_exhaustive]
+    OutsideFrame { name: String, width: u32, height: u32 },
 }

@@ -34,6 +34,8 @@ mod mask;
 mod plugin;
 mod results;
 mod settings;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod video;
 
 pub use engine::hindsight::LookAhead;
 pub use engine::stream::Engine;
@@ -44,8 +46,10 @@ pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// after `gst::init`.
 #[cfg(feature = "plugin")]
 pub use plugin::plugin_register_static;
-pub use results::{FrameHulls, Object};
-pub use settings::{Model, Objects, PaperSettings, Region, Settings, Solver};
+pub use results::{Direction, Event, FrameHulls, Object};
+pub use settings::{
+    Anchor, Line, Model, Objects, PaperSettings, Region, Settings, Shape, Solver, Zone,
+};
 
 /// Shared with this package's own binary, tests and benchmarks. It changes without notice.
 #[doc(hidden)]
@@ -53,16 +57,20 @@ pub mod internal {
     pub use crate::engine::background::training;
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::results::ClassNames;
-    pub use crate::results::{MaskFit, is_same_shape, label_spans, spans_by_id};
+    pub use crate::results::{
+        MaskFit, Moment, is_same_shape, label_spans, rfc3339, rounded, spans_by_id,
+    };
+    #[cfg(any(feature = "plugin", feature = "cli"))]
+    pub use crate::video::{capture_time, frame_of};
 
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub mod draw {
         pub use crate::draw::{
-            Canvas, Painter, Style, draw_level_set, draw_outliers, track_colour,
+            Canvas, Painter, Places, Style, draw_level_set, draw_outliers, track_colour,
         };
     }
     pub mod geometry {
-        pub use crate::geometry::{Point, Span};
+        pub use crate::geometry::{Point, Span, rings};
     }
     pub mod mask {
         pub use crate::mask::{BitMask, MAX_SIDE, check_size};

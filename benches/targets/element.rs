@@ -32,6 +32,10 @@ impl<'a> Element<'a> {
         Ok(Self { harness, clip, input: gst::Buffer::with_size(info.size())?, info, pushed: 0 })
     }
 
+    pub fn set(&self, property: &str, value: &str) {
+        self.harness.element().inspect(|element| element.set_property_from_str(property, value));
+    }
+
     /// Plays the clip once, and passes on the seconds that each frame took.
     pub fn play(&mut self, mut report: impl FnMut(f64)) -> Result<()> {
         for frame in &self.clip.frames {

@@ -14,6 +14,7 @@ mod resources;
 mod scenery;
 mod speed;
 mod table;
+mod watch;
 
 use std::path::PathBuf;
 
@@ -53,6 +54,8 @@ enum Group {
     Memory,
     /// Noise, checkerboards and white against an ordinary frame
     Worst,
+    /// Zones and lines against none, and `watch` against decoding
+    Watch,
 }
 
 fn main() -> Result<()> {
@@ -74,6 +77,7 @@ fn main() -> Result<()> {
             Group::Steady => speed::steady(&args.masks)?,
             Group::Scale => speed::scale()?,
             Group::Memory => resources::memory().and_then(|()| resources::allocations())?,
+            Group::Watch => watch::places().and_then(|()| watch::recording())?,
             Group::Worst => speed::worst()?,
         }
     }

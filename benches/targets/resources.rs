@@ -139,22 +139,27 @@ pub fn sixteen_streams() -> Result<()> {
         (0..2).try_for_each(|_| element.play(drop))
     };
     let times = interleaved(|which| {
-        let before = process_seconds()?;
+        let before = processor_seconds(false)?;
         std::thread::scope(|scope| {
             let streams: Vec<_> = (0..16).map(|_| scope.spawn(|| play([AUTO, 1][which]))).collect();
             streams.into_iter().try_for_each(|stream| stream.join().expect("no stream panics"))
         })?;
-        Ok(process_seconds()? - before)
+        Ok(processor_seconds(false)? - before)
     })?;
     ratio("CPU of sixteen streams, over threads=1", times, AtMost(1.15));
     Ok(())
 }
 
-/// The processor time of all threads, those that have ended too, in the kernel's hundredths.
-fn process_seconds() -> Result<f64> {
+/// The processor time of all threads, those that have ended too, or else `of_children` that have.
+pub fn processor_seconds(of_children: bool) -> Result<f64> {
     let stat = fs::read_to_string("/proc/self/stat")?;
     let after_name = stat.rsplit(") ").next().unwrap_or_default().split(' ');
-    Ok(after_name.skip(11).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
+    Ok(after_name
+        .skip(if of_children { 13 } else { 11 })
+        .take(2)
+        .map(str::parse::<f64>)
+        .sum::<Result<f64, _>>()?
+        / 100.0)
 }
 
 /// The processor time of every thread but the main one.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,7 +36,7 @@ class Stream:
         self.chooses_threshold = not self.has_pictures and "threshold" not in self.words
         self.peak = 0
 
-    def process(self, values: ArrayLike, pts: float | None) -> Hulls | None:
+    def process(self, values: ArrayLike, pts: float | None, time: float | None = None) -> Hulls | None:
         array, is_stack = frame_or_stack(readable(values))
         if is_stack and len(array) == 1 and self.words.get("objects") in ("many", "one", "classes"):
             array, is_stack = array[0], False
@@ -45,9 +46,9 @@ class Stream:
             self._choose_threshold(array, is_stack)
         if is_stack:
             masks, size = list(map(with_whole_rows, array)), (array.shape[2], array.shape[1])
-            hulls, messages = self.native.process_stack(masks, size, pts)
+            hulls, messages = self.native.process_stack(masks, size, pts, time)
         else:
-            hulls, messages = self.native.process(with_whole_rows(array), pts)
+            hulls, messages = self.native.process(with_whole_rows(array), pts, time)
         for message in messages:
             warnings.warn(message, MaskWarning, stacklevel=3)
         return hulls
@@ -85,14 +86,16 @@ class Engine:
         self._stream = Stream(settings, look_ahead=0)
         self._last: Hulls | None = None
 
-    def process(self, mask: ArrayLike, pts: float | None = None) -> Hulls:
+    def process(self, mask: ArrayLike, pts: float | None = None, *, time: datetime | float | None = None) -> Hulls:
         """Finds the next frame's hulls. With `pts` in seconds, tracks allow for dropped frames.
 
         `mask` is a (height, width) array of bools, integers, probabilities or logits; a stack
         (objects, height, width) of masks that may overlap; or, with `subtract_background`, a
-        grey, RGB or BGR picture. A new size ends every track.
+        grey, RGB or BGR picture. A new size ends every track. `time` is when a live frame was
+        taken, as a datetime or as `time.time()` gives it.
         """
-        self._last = hulls = self._stream.process(mask, pts)
+        seconds = time.timestamp() if isinstance(time, datetime) else time
+        self._last = hulls = self._stream.process(mask, pts, seconds)
         assert hulls is not None, "without look-ahead, no frame is held"
         return hulls
 
@@ -104,6 +107,11 @@ class Engine:
         if self._last is None:
             raise ValueError("no frame has been processed yet")
         return self._stream.native.level_set(self._last)
+
+    def finish(self) -> list[dict[str, Any]]:
+        """Ends the stream, and returns the events that close what was still open."""
+        self._last = None
+        return self._stream.native.finish()
 
     def reset(self) -> None:
         """Ends every track and forgets the background. Frame numbers and ids go on counting."""

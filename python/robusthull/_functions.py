@@ -62,7 +62,7 @@ def track(
     """The hulls of each frame of a clip, which may be a generator.
 
     Each frame's hulls may use the next `look_ahead` frames, to drop strays, fill gaps, join tracks
-    and steady outlines.
+    and steady outlines. With zones or lines, the last frame also has the events that end the clip.
     """
     if not 0 <= look_ahead <= LONGEST_LOOK_AHEAD:
         raise ValueError(f"`look_ahead` must be from 0 to {LONGEST_LOOK_AHEAD}, not {look_ahead}")
@@ -70,4 +70,4 @@ def track(
     for mask in masks:
         if (ready := stream.process(mask, None)) is not None:
             found.append(ready)
-    return found + stream.native.finish()
+    return found[:-1] + stream.native.drain(found[-1] if found else None)

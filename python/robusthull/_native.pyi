@@ -28,6 +28,18 @@ class Hull:
     def area(self) -> float:
         """In pixels."""
     @property
+    def centroid(self) -> tuple[float, float]:
+        """The centre of mass of its inliers."""
+    @property
+    def velocity(self) -> tuple[float, float]:
+        """In pixels a second."""
+    @property
+    def angle(self) -> float:
+        """Of its long axis, in degrees clockwise on the screen."""
+    @property
+    def shape(self) -> list[list[NDArray[np.float64]]]:
+        """The pieces of the `shape` that was asked for: each one's outer ring, then its holes."""
+    @property
     def confidence(self) -> float:
         """From 0 to 1."""
     @property
@@ -63,6 +75,12 @@ class Hulls:
     def pts(self) -> float | None:
         """The frame's time in seconds."""
     @property
+    def time(self) -> str | None:
+        """The time of day in UTC, as in RFC 3339."""
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """What happened in this frame."""
+    @property
     def width(self) -> int:
         """The mask's width."""
     @property
@@ -82,10 +100,11 @@ class Hulls:
 class Engine:
     def __new__(cls, settings: dict[str, str], look_ahead: int) -> Engine: ...
     def configure(self, settings: dict[str, str]) -> None: ...
-    def process(self, array: NDArray[Any], pts: float | None) -> tuple[Hulls | None, list[str]]: ...
+    def process(self, array: NDArray[Any], pts: float | None, time: float | None) -> tuple[Hulls | None, list[str]]: ...
     def process_stack(
-        self, masks: Sequence[NDArray[Any]], size: tuple[int, int], pts: float | None
+        self, masks: Sequence[NDArray[Any]], size: tuple[int, int], pts: float | None, time: float | None
     ) -> tuple[Hulls | None, list[str]]: ...
-    def finish(self) -> list[Hulls]: ...
+    def drain(self, last: Hulls | None) -> list[Hulls]: ...
+    def finish(self) -> list[dict[str, Any]]: ...
     def reset(self) -> None: ...
     def level_set(self, hulls: Hulls) -> NDArray[np.float32]: ...

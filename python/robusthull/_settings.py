@@ -13,6 +13,7 @@ from ._native import declared_settings
 NAMES = [name for name, _, _ in declared_settings()]
 # Lists of lists, which the engine takes with a semicolon between them.
 NESTED = ("exclude", "landmarks")
+NAMED = ("zones", "lines")
 
 
 class Settings(TypedDict, total=False):
@@ -39,6 +40,13 @@ class Settings(TypedDict, total=False):
     float_threshold: float | None
     sensitivity: float
     count: int | None
+    shape: Literal["hull", "outline", "box", "rotated-box"]
+    zones: Mapping[str, ArrayLike] | str
+    lines: Mapping[str, ArrayLike] | str
+    anchor: Literal["centroid", "foot"]
+    min_duration: float
+    linger: float
+    frame_rate: float
     area_weight: float | None
     length_weight: float | None
     landmark_weight: float | None
@@ -72,6 +80,8 @@ def spell(settings: Mapping[str, object]) -> dict[str, str]:
 
 
 def _spell(name: str, value: Any) -> str:
+    if name in NAMED and not isinstance(value, str):
+        return _places(name, {} if value is None else value)
     if value is None or isinstance(value, str):
         return "auto" if value is None else value
     if name in NESTED and np.iterable(value):
@@ -79,6 +89,15 @@ def _spell(name: str, value: Any) -> str:
         parts = [value] if any(np.isscalar(part) for part in value) else value
         return ";".join(_numbers(name, part) for part in parts)
     return _numbers(name, value)
+
+
+def _places(name: str, places: Any) -> str:
+    if not isinstance(places, Mapping):
+        raise TypeError(f"{name} must be a dict of names and coordinates, not {places!r}")
+    for key in places:
+        if any(mark in str(key) for mark in "=;"):
+            raise ValueError(f"`{name}` has the name {key!r}, but a name cannot have = or ; in it")
+    return ";".join(f"{key}={_numbers(name, numbers)}" for key, numbers in places.items())
 
 
 def _numbers(name: str, value: Any) -> str:

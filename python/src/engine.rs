@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, UNIX_EPOCH};
 
+use gstrobusthull::internal::rfc3339;
 use gstrobusthull::internal::stream::settings;
 use gstrobusthull::{Error, Frame, FrameHulls, LookAhead, Settings};
 use numpy::{IntoPyArray, PyArray2, PyUntypedArray};
@@ -10,7 +12,7 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::arrays;
-use crate::results::Hulls;
+use crate::results::{Hulls, events};
 
 /// A frame's hulls unless they are still held, and the warnings that came up.
 type Processed = (Option<Hulls>, Vec<String>);
@@ -39,9 +41,10 @@ impl Engine {
         py: Python,
         array: &Bound<PyUntypedArray>,
         pts: Option<f64>,
+        time: Option<f64>,
     ) -> PyResult<Processed> {
         let frame = arrays::frame(array)?.with_pts(pts);
-        self.run(py, |engine| engine.process(&frame))
+        self.run(py, time, |engine| engine.find(&frame))
     }
 
     fn process_stack(
@@ -50,13 +53,29 @@ impl Engine {
         masks: Vec<Bound<PyUntypedArray>>,
         size: [u32; 2],
         pts: Option<f64>,
+        time: Option<f64>,
     ) -> PyResult<Processed> {
         let frames = masks.iter().map(arrays::frame).collect::<PyResult<Vec<Frame>>>()?;
-        self.run(py, |engine| engine.process_stack(&frames, size, pts))
+        self.run(py, time, |engine| engine.process_stack(&frames, size, pts))
     }
 
-    fn finish(&self, py: Python) -> Vec<Hulls> {
-        py.detach(|| self.lock().finish()).into_iter().map(Hulls::from).collect()
+    /// The frames that are still held, after `last`, which was returned before.
+    fn drain(&self, py: Python, last: Option<&Hulls>) -> Vec<Hulls> {
+        let mut frames = Vec::from_iter(last.map(|last| FrameHulls::clone(&last.0)));
+        py.detach(|| {
+            let mut engine = self.lock();
+            frames.extend(engine.finish());
+            if let Some(last) =
+                frames.last_mut().filter(|_| engine.engine().settings().asks_for_events())
+            {
+                last.events.extend(engine.engine().finish());
+            }
+        });
+        frames.into_iter().map(Hulls::from).collect()
+    }
+
+    fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        events(py, &py.detach(|| self.lock().engine().finish()))
     }
 
     fn reset(&self, py: Python) {
@@ -76,13 +95,23 @@ impl Engine {
     fn run(
         &self,
         py: Python,
+        time: Option<f64>,
         work: impl FnOnce(&mut gstrobusthull::Engine) -> Result<FrameHulls, Error> + Send,
     ) -> PyResult<Processed> {
+        let read = |seconds| {
+            let time = Duration::try_from_secs_f64(seconds)
+                .ok()
+                .and_then(|since| UNIX_EPOCH.checked_add(since));
+            time.and_then(rfc3339)
+                .ok_or_else(|| PyValueError::new_err("`time` must lie between 1970 and 9999"))
+        };
+        let time = time.map(read).transpose()?;
         let run = || {
             let mut engine = self.lock();
-            let hulls = work(engine.engine())?;
-            let warnings = engine.engine().take_warnings().iter().map(in_python).collect();
-            Ok((engine.hold(hulls).map(Hulls::from), warnings))
+            let mut hulls = work(engine.engine())?;
+            hulls.time = time;
+            let ready = engine.hold(hulls, None).map(Hulls::from);
+            Ok((ready, engine.engine().take_warnings().iter().map(in_python).collect()))
         };
         py.detach(run).map_err(raise)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gstrobusthull::internal::spans_by_id;
-use gstrobusthull::{FrameHulls, Object};
+use gstrobusthull::{Event, FrameHulls, Object};
 use numpy::PyArray2;
 use numpy::ndarray::Array2;
 use numpy::prelude::*;
@@ -43,6 +43,18 @@ impl Hulls {
         self.0.pts
     }
 
+    /// The time of day in UTC, as in RFC 3339, if it was given one.
+    #[getter]
+    fn time(&self) -> Option<&str> {
+        self.0.time.as_deref()
+    }
+
+    /// What happened in this frame, as a dict for each event.
+    #[getter]
+    fn events<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        events(py, &self.0.events)
+    }
+
     /// The mask's width in pixels.
     #[getter]
     fn width(&self) -> u32 {
@@ -77,7 +89,7 @@ impl Hulls {
 
     /// The frame's line of JSON, as the command writes it.
     fn to_json(&self) -> String {
-        serde_json::to_string(&*self.0).expect("a record holds only numbers")
+        serde_json::to_string(&*self.0).expect("a record is numbers and text")
     }
 
     fn __getnewargs__(&self) -> (String,) {
@@ -124,6 +136,36 @@ impl Hull {
     #[getter]
     fn area(&self) -> f64 {
         self.object().area
+    }
+
+    /// The centre of mass of its inliers, as (x, y).
+    #[getter]
+    fn centroid(&self) -> (f64, f64) {
+        self.object().centroid.into()
+    }
+
+    /// How fast the centroid moves, in pixels a second.
+    #[getter]
+    fn velocity(&self) -> (f64, f64) {
+        self.object().velocity.into()
+    }
+
+    /// Of its long axis: degrees clockwise on the screen from the x axis, from -90 to 90.
+    #[getter]
+    fn angle(&self) -> f64 {
+        self.object().angle
+    }
+
+    /// The pieces of the `shape` that was asked for. Each is a list of N×2 arrays: its outer ring,
+    /// and then its holes.
+    #[getter]
+    fn shape<'py>(&self, py: Python<'py>) -> Vec<Vec<Bound<'py, PyArray2<f64>>>> {
+        let array = |ring| Array2::from(ring).into_pyarray(py);
+        self.object()
+            .pieces()
+            .into_iter()
+            .map(|piece| piece.into_iter().map(array).collect())
+            .collect()
     }
 
     /// From 0 to 1: how clear the evidence is, and how steadily the object has been followed.
@@ -188,15 +230,18 @@ impl Hull {
     }
 }
 
+pub fn events<'py>(py: Python<'py>, events: &[Event]) -> PyResult<Bound<'py, PyAny>> {
+    let text = serde_json::to_string(events).expect("an event is numbers and text");
+    py.import("json")?.call_method1("loads", (text,))
+}
+
 fn mask_of<'py>(
     py: Python<'py>,
     frame: &FrameHulls,
     objects: &[Object],
 ) -> PyResult<Bound<'py, PyArray2<bool>>> {
     draw(py, frame, |pixels, width| {
-        for span in
-            objects.iter().flat_map(|object| object.polygon.spans(frame.width, frame.height))
-        {
+        for span in objects.iter().flat_map(|object| object.spans(frame.width, frame.height)) {
             pixels[span.y as usize * width..][span.columns()].fill(true);
         }
     })

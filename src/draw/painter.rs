@@ -1,11 +1,13 @@
 //! Outlined, numbered hulls on a picture.
 
 use super::canvas::{Canvas, Colour};
+use super::places::Places;
 use super::stencil::Stencil;
 use super::tags::Tags;
-use crate::geometry::{Polygon, Rect};
+use super::trails::Trails;
+use crate::geometry::{Rect, rings};
 use crate::results::ClassNames;
-use crate::results::FrameHulls;
+use crate::results::{FrameHulls, Placement};
 
 /// With more objects than this, lines are thinner, and tags are smaller and never overlap.
 const CROWD: usize = 30;
@@ -18,6 +20,9 @@ pub struct Style {
     /// From 0 for no fill to 1 for a solid one.
     pub fill_opacity: f64,
     pub show_ids: bool,
+    pub show_zones: bool,
+    /// The frames that a trail reaches back.
+    pub trail_length: u32,
     pub class_names: ClassNames,
 }
 
@@ -27,48 +32,86 @@ impl Default for Style {
             line_width: None,
             fill_opacity: 0.0,
             show_ids: true,
+            show_zones: true,
+            trail_length: 0,
             class_names: ClassNames::default(),
         }
     }
 }
 
-/// Draws hulls. Keep one for a whole video: it holds scratch space and the rasterised letters.
+/// Draws hulls. Keep one for a whole video: it holds the trails and the rasterised letters.
 #[derive(Default)]
 pub struct Painter {
     stencil: Stencil,
     tags: Tags,
+    place_tags: Tags,
+    trails: Trails,
 }
 
 impl Painter {
+    /// Draws zones and lines, which are in the canvas's own pixels unless there is a `placement`.
+    pub fn draw_places(
+        &mut self,
+        canvas: &mut Canvas,
+        places: &Places,
+        placement: Option<Placement>,
+    ) {
+        let place = |point| placement.map_or(point, |own| own.place(point)).map(|at| at as f32);
+        self.place_tags.resize(tag_height(canvas, false));
+        places.draw(canvas, place, line_width(canvas), (&mut self.stencil, &mut self.place_tags));
+    }
+
+    /// Draws the `steps` of the object with `id` as a thin line, in the canvas's own pixels.
+    pub fn draw_path(
+        &mut self,
+        canvas: &mut Canvas,
+        id: u64,
+        steps: impl Iterator<Item = ([f32; 2], [f32; 2])>,
+    ) {
+        let whole = Rect::new(0, 0, canvas.width as i32, canvas.height as i32);
+        steps
+            .for_each(|(from, to)| self.stencil.stroke(from, to, 0.75 * line_width(canvas), whole));
+        self.stencil.print(canvas, canvas.ink(track_colour(id)));
+    }
+
+    /// Adds a frame to the trails, whether or not it is drawn.
+    pub fn follow(&mut self, hulls: &FrameHulls, style: &Style) {
+        self.trails.update(hulls, style.trail_length);
+    }
+
     /// Draws `hulls`, stretched from their frame's size to the canvas's.
     pub fn draw(&mut self, canvas: &mut Canvas, hulls: &FrameHulls, style: &Style) {
         let scale = canvas.scale_from(hulls.width, hulls.height);
-        let place = |point: [i32; 2]| [0, 1].map(|axis| point[axis] as f32 * scale[axis]);
+        let place = |point: [f64; 2]| [0, 1].map(|axis| point[axis] as f32 * scale[axis]);
         let (width, height) = (canvas.width, canvas.height);
         let whole = Rect::new(0, 0, width as i32, height as i32);
-        let nearest = |point| {
-            let [x, y] = place(point);
+        let nearest = |point: [i32; 2]| {
+            let [x, y] = place(point.map(f64::from));
             [(x.round() as i32).clamp(0, whole.right), (y.round() as i32).clamp(0, whole.bottom)]
         };
-        let shorter_side = width.min(height) as f32;
         let is_crowd = hulls.objects.len() > CROWD;
         let fill_opacity = (style.fill_opacity * 255.0).round() as u8;
+        self.follow(hulls, style);
 
         for object in &hulls.objects {
+            let steps: Vec<_> =
+                self.trails.steps(object.id).map(|(a, b)| (place(a), place(b))).collect();
+            self.draw_path(canvas, object.id, steps.into_iter());
             let ink = canvas.ink(track_colour(object.id));
             let size = (object.area as f32 * scale[0] * scale[1]).sqrt();
             let widest = if is_crowd { (size / 20.0).max(1.0) } else { f32::MAX };
-            let usual = (shorter_side / 300.0).max(2.0).min(widest);
+            let usual = line_width(canvas).min(widest);
             let line_width = style.line_width.map_or(usual, |set| set as f32);
-            let corners = object.polygon.vertices().iter().copied().map(nearest);
-            if fill_opacity > 0
-                && let Some(inside) = Polygon::around(corners)
-            {
-                inside.spans(width, height).for_each(|span| canvas.fill(span, ink, fill_opacity));
+            let mut all = object.pieces().concat();
+            all.iter_mut().flatten().for_each(|point| *point = place(*point).map(f64::from));
+            if fill_opacity > 0 {
+                let inside = rings::spans(all.iter(), width, height);
+                inside.into_iter().for_each(|span| canvas.fill(span, ink, fill_opacity));
             }
             if line_width > 0.0 {
-                for (from, to) in object.polygon.edges() {
-                    self.stencil.stroke(place(from), place(to), line_width, whole);
+                for (from, to) in all.iter().flat_map(|ring| rings::edges(ring)) {
+                    let [from, to] = [from, to].map(|point| point.map(|at| at as f32));
+                    self.stencil.stroke(from, to, line_width, whole);
                 }
                 self.stencil.print(canvas, ink);
             }
@@ -77,12 +120,7 @@ impl Painter {
         if !style.show_ids {
             return;
         }
-        let height = if is_crowd {
-            (shorter_side / 72.0).max(11.0)
-        } else {
-            (shorter_side / 36.0).max(15.0)
-        };
-        self.tags.resize(height as i32);
+        self.tags.resize(tag_height(canvas, is_crowd));
         let mut taken: Vec<Rect> = Vec::new();
         for object in &hulls.objects {
             let text = match object.class {
@@ -101,6 +139,15 @@ impl Painter {
             }
         }
     }
+}
+
+fn line_width(canvas: &Canvas) -> f32 {
+    (canvas.width.min(canvas.height) as f32 / 300.0).max(2.0)
+}
+
+fn tag_height(canvas: &Canvas, is_crowd: bool) -> i32 {
+    let shorter_side = canvas.width.min(canvas.height) as i32;
+    if is_crowd { (shorter_side / 72).max(11) } else { (shorter_side / 36).max(15) }
 }
 
 /// A bright colour that depends on the id alone. It is never red, which marks outliers.

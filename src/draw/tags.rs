@@ -35,7 +35,7 @@ impl Tags {
     pub fn place(&self, canvas: &Canvas, text: &str, [x, y]: [i32; 2]) -> Rect {
         let width = self.width * text.chars().count() as i32 + self.width / 2;
         let left = (x - width / 2).min(canvas.width as i32 - width).max(0);
-        let top = (y - self.height).max(0);
+        let top = (y.min(canvas.height as i32) - self.height).max(0);
         Rect::new(left, top, left + width, top + self.height)
     }
 

@@ -9,6 +9,7 @@
 //! which `fit` runs around each object and `full` on the whole frame.
 
 pub mod background;
+mod events;
 mod evidence;
 mod fit;
 mod full;

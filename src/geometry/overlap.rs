@@ -1,6 +1,6 @@
 //! How much two polygons share.
 
-use super::Polygon;
+use super::{Polygon, rings};
 
 impl Polygon {
     /// Intersection over union, from 0 to 1.
@@ -15,15 +15,13 @@ impl Polygon {
         if !self.bounds().overlaps(other.bounds()) {
             return 0.0;
         }
-        let mut outline: Vec<[f64; 2]> = self.vertices().iter().map(|v| v.map(f64::from)).collect();
+        let mut outline = self.ring();
         let mut clipped = Vec::with_capacity(outline.len() + 4);
         for (from, to) in other.edges() {
-            let (from, to) = (from.map(f64::from), to.map(f64::from));
-            clip(&mut outline, &mut clipped, |[x, y]| {
-                (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0])
-            });
+            let edge = (from.map(f64::from), to.map(f64::from));
+            clip(&mut outline, &mut clipped, |point| rings::side(edge, point));
         }
-        (around(&outline).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() / 2.0).max(0.0)
+        rings::area(&outline).max(0.0)
     }
 }
 
@@ -34,7 +32,7 @@ pub(super) fn clip(
     depth: impl Fn([f64; 2]) -> f64,
 ) {
     spare.clear();
-    for (a, b) in around(outline) {
+    for (a, b) in rings::edges(outline) {
         let (depth_a, depth_b) = (depth(a), depth(b));
         if depth_a >= 0.0 {
             spare.push(a);
@@ -45,8 +43,4 @@ pub(super) fn clip(
         }
     }
     std::mem::swap(outline, spare);
-}
-
-fn around(outline: &[[f64; 2]]) -> impl Iterator<Item = ([f64; 2], [f64; 2])> + '_ {
-    outline.iter().copied().zip(outline.iter().copied().cycle().skip(1))
 }

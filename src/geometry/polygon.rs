@@ -71,6 +71,10 @@ impl Polygon {
         self.vertices.iter().copied().zip(next.copied())
     }
 
+    pub(crate) fn ring(&self) -> Vec<[f64; 2]> {
+        self.vertices.iter().map(|vertex| vertex.map(f64::from)).collect()
+    }
+
     pub(crate) fn moved(&self, [dx, dy]: Point) -> Self {
         Self { vertices: self.vertices.iter().map(|&[x, y]| [x + dx, y + dy]).collect() }
     }

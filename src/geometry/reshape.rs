@@ -55,6 +55,20 @@ impl Polygon {
         Self::around(nearest).or_else(|| Self::around(touched))
     }
 
+    /// The corners of the smallest rectangle around it, clockwise. One side lies along an edge.
+    pub(crate) fn rotated_box(&self) -> [[f64; 2]; 4] {
+        let along = |(from, to): ([i32; 2], [i32; 2])| {
+            let [dx, dy] = [0, 1].map(|axis| f64::from(to[axis] - from[axis]));
+            let [x, y] = [dx, dy].map(|part| part / dx.hypot(dy));
+            let [back, up, ahead, down] =
+                [[-x, -y], [y, -x], [x, y], [-y, x]].map(|direction| self.reach(direction));
+            let corners = [[-back, -up], [ahead, -up], [ahead, down], [-back, down]];
+            ((back + ahead) * (up + down), corners.map(|[u, v]| [u * x - v * y, u * y + v * x]))
+        };
+        let smallest = self.edges().map(along).min_by(|a, b| a.0.total_cmp(&b.0));
+        smallest.expect("a polygon has edges").1
+    }
+
     /// How far it reaches along a unit vector.
     pub(crate) fn reach(&self, [dx, dy]: [f64; 2]) -> f64 {
         let along = self.vertices().iter().map(|&[x, y]| f64::from(x) * dx + f64::from(y) * dy);

@@ -80,6 +80,18 @@ impl BitMask {
         })
     }
 
+    /// The runs of set pixels whose centres lie in a polygon.
+    pub(crate) fn runs_within(&self, polygon: &Polygon) -> Vec<Span> {
+        let mut runs = Vec::new();
+        for Span { y, start, end } in polygon.spans(self.width, self.height) {
+            for_each_run(self.row(y as usize), |run| {
+                runs.push(Span { y, start: run.start.max(start), end: run.end.min(end) });
+            });
+        }
+        runs.retain(|run| run.start < run.end);
+        runs
+    }
+
     /// Words per row.
     pub(crate) fn stride(&self) -> usize {
         stride_for(self.width)

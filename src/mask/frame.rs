@@ -1,5 +1,7 @@
 //! A borrowed mask or picture.
 
+use std::time::SystemTime;
+
 use super::Component;
 
 /// The longest side of a frame, in pixels.
@@ -165,6 +167,7 @@ pub struct Frame<'a> {
     pub(crate) width: u32,
     pub(crate) height: u32,
     pub(crate) pts: Option<f64>,
+    pub(crate) time: Option<SystemTime>,
 }
 
 impl<'a> Frame<'a> {
@@ -178,7 +181,7 @@ impl<'a> Frame<'a> {
     ) -> Result<Self, FrameError> {
         check_size(width, height)?;
         check_plane(data, format.row_bytes(width), height as usize, stride)?;
-        Ok(Self { data, stride, chroma: None, format, width, height, pts: None })
+        Ok(Self { data, stride, chroma: None, format, width, height, pts: None, time: None })
     }
 
     /// A frame of one byte per pixel, without padding.
@@ -200,7 +203,7 @@ impl<'a> Frame<'a> {
     /// A frame that has `row` on each of its lines.
     pub(crate) fn of_one_row(row: &'a [u8], height: u32) -> Self {
         let (format, width) = (PixelFormat::Gray8, row.len() as u32);
-        Self { data: row, stride: 0, chroma: None, format, width, height, pts: None }
+        Self { data: row, stride: 0, chroma: None, format, width, height, pts: None, time: None }
     }
 
     /// The same frame with other luma, of a byte a pixel and without padding.
@@ -211,6 +214,11 @@ impl<'a> Frame<'a> {
     /// Adds the frame's time in seconds. With it, tracks allow for dropped frames.
     pub fn with_pts(self, seconds: Option<f64>) -> Self {
         Self { pts: seconds.filter(|seconds| seconds.is_finite()), ..self }
+    }
+
+    /// Adds the time of day at which a live source took the frame. It is reported with the hulls.
+    pub fn with_time(self, time: Option<SystemTime>) -> Self {
+        Self { time, ..self }
     }
 
     pub(crate) fn row(&self, y: usize) -> &'a [u8] {

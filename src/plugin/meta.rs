@@ -13,6 +13,7 @@ use gst::glib::translate::{Stash, ToGlibPtr};
 use gst::meta::CustomMeta;
 
 use super::{analytics, regions};
+use crate::draw::Places;
 use crate::results::ClassNames;
 use crate::results::FrameHulls;
 use crate::results::MaskFit;
@@ -20,6 +21,8 @@ use crate::results::MaskFit;
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";
 const JSON: &glib::GStr = glib::gstr!("json");
+/// The zones, the lines and their counts, for `hulloverlay` alone.
+const PLACES: &glib::GStr = glib::gstr!("places");
 /// Two aspect ratios that differ by less than this share do so by rounding.
 const SAME_ASPECT: f64 = 0.01;
 /// The tags of a meta that holds places in the picture. Converters and scalers keep such a meta,
@@ -63,11 +66,13 @@ unsafe extern "C" fn copy(
     }
     regions::restore_params(source, target);
     let original = CustomMeta::from_buffer(source, META).ok();
-    let json = original.as_ref().and_then(|meta| meta.structure().value(JSON).ok());
-    let both = json.zip(CustomMeta::add(target, META).ok());
-    both.map(|(json, mut added)| added.mut_structure().set_value(JSON, json.clone()))
-        .is_some()
-        .into()
+    let Some((original, mut added)) = original.zip(CustomMeta::add(target, META).ok()) else {
+        return false.into();
+    };
+    for (field, value) in original.structure().iter() {
+        added.mut_structure().set_value(field, value.clone());
+    }
+    true.into()
 }
 
 impl FrameHulls {
@@ -90,11 +95,45 @@ impl FrameHulls {
     }
 }
 
+/// All that `hulloverlay` draws of a frame.
+pub(super) struct Drawn {
+    pub hulls: FrameHulls,
+    pub places: Option<String>,
+}
+
+impl Drawn {
+    pub fn from_buffer(buffer: &gst::BufferRef) -> Option<Self> {
+        let places = CustomMeta::from_buffer(buffer, META).ok()?.structure().get(PLACES).ok();
+        Some(Self { hulls: FrameHulls::from_buffer(buffer)?, places })
+    }
+}
+
+pub(super) fn write_places(places: &Places) -> String {
+    let zones: Vec<_> = places.zones.iter().map(ToString::to_string).collect();
+    let lines: Vec<_> =
+        places.lines.iter().map(|(line, counts)| (line.to_string(), counts)).collect();
+    serde_json::json!([zones, lines]).to_string()
+}
+
+pub(super) fn read_places(text: &str) -> Option<Places> {
+    let (zones, lines): (Vec<String>, Vec<(String, _)>) = serde_json::from_str(text).ok()?;
+    let zones = zones.iter().filter_map(|zone| zone.parse().ok()).collect();
+    let lines = lines.iter().filter_map(|(line, counts)| Some((line.parse().ok()?, *counts)));
+    Some(Places { zones, lines: lines.collect() })
+}
+
+/// Adds to the meta that [`attach`] has made.
+pub(super) fn attach_places(buffer: &mut gst::BufferRef, places: &str) {
+    if let Ok(mut meta) = CustomMeta::from_mut_buffer(buffer, META) {
+        meta.mut_structure().set_with_static(PLACES, places);
+    }
+}
+
 /// Replaces `line` with a frame's JSON, reusing its memory.
 pub(super) fn write_json(hulls: &FrameHulls, line: &mut String) {
     let mut bytes = std::mem::take(line).into_bytes();
     bytes.clear();
-    serde_json::to_writer(&mut bytes, hulls).expect("a record holds only numbers");
+    serde_json::to_writer(&mut bytes, hulls).expect("a record is numbers and text");
     *line = String::from_utf8(bytes).expect("JSON is UTF-8");
 }
 

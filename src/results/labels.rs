@@ -10,7 +10,7 @@ pub fn spans_by_id(hulls: &FrameHulls) -> impl Iterator<Item = (Span, u64)> {
     let mut objects: Vec<_> = hulls.objects.iter().collect();
     objects.sort_by(|a, b| b.area.total_cmp(&a.area).then(b.id.cmp(&a.id)));
     objects.into_iter().flat_map(|object| {
-        object.polygon.spans(hulls.width, hulls.height).map(move |span| (span, object.id))
+        object.spans(hulls.width, hulls.height).into_iter().map(move |span| (span, object.id))
     })
 }
 

@@ -2,13 +2,14 @@
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod class_names;
+mod event;
 mod labels;
 mod placing;
 mod record;
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub use class_names::ClassNames;
+pub use event::{Direction, Event, Moment, rfc3339};
 pub use labels::{label_spans, spans_by_id};
-pub use placing::{MaskFit, is_same_shape};
-pub(crate) use record::rounded;
-pub use record::{FrameHulls, MAX_OBJECTS, Object};
+pub use placing::{MaskFit, Placement, is_same_shape};
+pub use record::{FrameHulls, MAX_OBJECTS, Object, rounded};

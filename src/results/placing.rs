@@ -1,7 +1,7 @@
 //! Places a mask's hulls on a picture of another size.
 
 use crate::geometry::{Polygon, Rect};
-use crate::results::FrameHulls;
+use crate::results::{FrameHulls, rounded};
 
 /// Shapes whose aspect ratios differ by less than this factor's logarithm are the same but for rounding.
 const SAME_SHAPE: f64 = 0.05;
@@ -21,28 +21,53 @@ pub fn is_same_shape(aspect: f64, other: f64) -> bool {
     (aspect / other).ln().abs() <= SAME_SHAPE
 }
 
-impl FrameHulls {
-    /// Moves the hulls onto a picture of `size`. What lies in a letterbox's bars is cut off.
+/// Where a mask's points lie on a picture.
+#[derive(Clone, Copy)]
+pub struct Placement {
+    from: [f64; 2],
+    to: [f64; 2],
+    scale: [f64; 2],
+}
+
+impl Placement {
     /// `squeeze` is the mask's pixel aspect ratio over the picture's.
-    #[doc(hidden)]
-    pub fn place_on(&mut self, size: [u32; 2], fit: MaskFit, squeeze: f64) {
-        let (from, to) = ([self.width, self.height].map(f64::from), size.map(f64::from));
+    pub fn new(mask: [u32; 2], picture: [u32; 2], fit: MaskFit, squeeze: f64) -> Self {
+        let (from, to) = (mask.map(f64::from), picture.map(f64::from));
         let mut scale = [to[0] / from[0], to[1] / from[1]];
         if fit == MaskFit::Letterbox {
             let down = scale[1].max(scale[0] / squeeze);
             scale = [down * squeeze, down];
         }
+        Self { from, to, scale }
+    }
+
+    pub fn place(self, point: [f64; 2]) -> [f64; 2] {
+        let Self { from, to, scale } = self;
+        [0, 1].map(|axis| (point[axis] - from[axis] / 2.0) * scale[axis] + to[axis] / 2.0)
+    }
+}
+
+impl FrameHulls {
+    /// Moves the hulls onto a picture of `size`, by a [`Placement`]. What lies in a letterbox's bars
+    /// is cut off.
+    #[doc(hidden)]
+    pub fn place_on(&mut self, size: [u32; 2], fit: MaskFit, squeeze: f64) {
+        let placement @ Placement { from, to, scale } =
+            Placement::new([self.width, self.height], size, fit, squeeze);
         if from == to && scale == [1.0; 2] {
             return;
         }
-        let place = |point: &[i32; 2]| {
-            [0, 1].map(|axis| {
-                (f64::from(point[axis]) - from[axis] / 2.0) * scale[axis] + to[axis] / 2.0
-            })
-        };
+        let place = |point| placement.place(point);
         let frame = Rect::new(0, 0, size[0] as i32, size[1] as i32);
         self.objects.retain_mut(|object| {
-            let corners = object.polygon.vertices().iter().map(place).collect();
+            for point in object.shape.iter_mut().flatten().flatten().chain([&mut object.centroid]) {
+                let placed = place(*point);
+                *point = [0, 1].map(|axis| rounded(placed[axis].clamp(0.0, to[axis]), 2));
+            }
+            let (sine, cosine) = object.angle.to_radians().sin_cos();
+            object.angle = rounded((sine * scale[1]).atan2(cosine * scale[0]).to_degrees(), 1);
+            object.velocity = [0, 1].map(|axis| rounded(object.velocity[axis] * scale[axis], 1));
+            let corners = object.polygon.ring().into_iter().map(place).collect();
             Polygon::rounded_within(corners, frame).map(|polygon| object.reshape(polygon)).is_some()
         });
         [self.width, self.height] = size;

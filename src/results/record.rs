@@ -1,8 +1,10 @@
 //! What the engine reports. Serialised, a [`FrameHulls`] is one line of the JSON lines format.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::geometry::Polygon;
+use super::Event;
+use crate::geometry::{Moments, Polygon, Span, rings};
+use crate::settings::Shape;
 
 /// The most objects reported for a frame. Beyond it, the largest are kept.
 pub const MAX_OBJECTS: usize = 1024;
@@ -15,12 +17,19 @@ pub struct FrameHulls {
     pub frame: u64,
     /// The frame's time in seconds, if it has one.
     pub pts: Option<f64>,
+    /// The time of day in UTC, as in RFC 3339, if the frame came from a live source.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
     /// The mask's width in pixels.
     pub width: u32,
     /// The mask's height in pixels.
     pub height: u32,
     /// In order of id.
+    #[serde(deserialize_with = "with_centroids")]
     pub objects: Vec<Object>,
+    /// What happened in this frame.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Event>,
 }
 
 impl FrameHulls {
@@ -32,7 +41,7 @@ impl FrameHulls {
         height: u32,
         objects: Vec<Object>,
     ) -> Self {
-        Self { frame, pts, width, height, objects }
+        Self { frame, pts, time: None, width, height, objects, events: Vec::new() }
     }
 }
 
@@ -69,6 +78,28 @@ pub struct Object {
     /// Whether [`LookAhead`](crate::LookAhead) or `count` took the hull from other frames.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub filled: bool,
+    /// The centre of mass of the inliers, as `[x, y]`.
+    #[serde(default)]
+    pub centroid: [f64; 2],
+    /// How fast the centroid moves, in pixels a second. It is 0 in the object's first frame.
+    #[serde(default)]
+    pub velocity: [f64; 2],
+    /// Of the inliers' long axis: degrees clockwise on the screen from the x axis, from -90 to 90.
+    #[serde(default)]
+    pub angle: f64,
+    /// Empty unless the setting `shape` asks for more than the hull. Then it has the shape's pieces.
+    /// Each is a list of rings of `[x, y]`: its outer one, and then its holes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shape: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+/// Earlier releases wrote no centroid and no angle, so the hull's stand in.
+fn with_centroids<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Object>, D::Error> {
+    let mut objects = Vec::<Object>::deserialize(source)?;
+    for object in objects.iter_mut().filter(|object| object.centroid == [0.0; 2]) {
+        object.weigh(Moments::of_polygon(&object.polygon));
+    }
+    Ok(objects)
 }
 
 /// Records of the first release have no confidence.
@@ -76,16 +107,17 @@ fn certain() -> f64 {
     1.0
 }
 
-/// A confidence as it is reported. Further digits would mean nothing.
-pub(crate) fn rounded(confidence: f64) -> f64 {
-    (1000.0 * confidence).round() / 1000.0
+/// A measure as it is reported. Further digits would mean nothing, nor does the sign of 0.
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10_f64.powi(decimals);
+    (scale * value).round() / scale + 0.0
 }
 
 impl Object {
-    /// An object with its box and area taken from `polygon`, counts of zero and full confidence.
+    /// An object at rest, with its box, area, centroid and angle taken from `polygon`, counts of zero and full confidence.
     pub fn new(id: u64, polygon: Polygon) -> Self {
-        let (bbox, area) = (polygon.bbox(), polygon.area());
-        Self {
+        let (bbox, area, moments) = (polygon.bbox(), polygon.area(), Moments::of_polygon(&polygon));
+        let mut object = Self {
             id,
             polygon,
             bbox,
@@ -97,7 +129,48 @@ impl Object {
             class: None,
             value: None,
             filled: false,
+            centroid: [0.0; 2],
+            velocity: [0.0; 2],
+            angle: 0.0,
+            shape: Vec::new(),
+        };
+        object.weigh(moments);
+        object
+    }
+
+    /// Takes its centroid and angle from `moments`.
+    pub(crate) fn weigh(&mut self, moments: Moments) {
+        self.centroid = moments.centroid().map(|at| rounded(at, 2));
+        self.angle = rounded(moments.angle(), 1);
+    }
+
+    /// Derives `shape` from the final hull. An outline is there already, unless no pixel showed it.
+    pub(crate) fn take_shape(&mut self, shape: Shape) {
+        let [x, y, width, height] = self.bbox.map(f64::from);
+        let ring = match shape {
+            Shape::Outline if self.shape.is_empty() => self.polygon.ring(),
+            Shape::Hull | Shape::Outline => return,
+            Shape::Box => vec![[x, y], [x + width, y], [x + width, y + height], [x, y + height]],
+            Shape::RotatedBox => {
+                self.polygon.rotated_box().map(|corner| corner.map(|at| rounded(at, 2))).into()
+            }
+        };
+        self.shape = vec![vec![ring]];
+    }
+
+    /// Its `shape`, or else its hull in the same form.
+    #[doc(hidden)]
+    pub fn pieces(&self) -> Vec<Vec<rings::Ring>> {
+        if self.shape.is_empty() { vec![vec![self.polygon.ring()]] } else { self.shape.clone() }
+    }
+
+    /// The pixels of its `shape`, or else of its hull.
+    #[doc(hidden)]
+    pub fn spans(&self, width: u32, height: u32) -> Vec<Span> {
+        if self.shape.is_empty() {
+            return self.polygon.spans(width, height).collect();
         }
+        rings::spans(self.shape.iter().flatten(), width, height)
     }
 
     /// Gives it another hull, with that one's box and area.

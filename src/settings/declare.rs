@@ -1,6 +1,6 @@
 //! Macros that turn one declaration into a field, a default, a range and a description.
 
-use super::{Kind, Region, Value};
+use super::{Kind, Line, Region, Value, Zone};
 
 /// A Rust type that a setting can have.
 pub(super) trait Field: Sized {
@@ -31,6 +31,8 @@ plain_field!(bool, Flag, |_, _| Kind::Flag);
 plain_field!(Vec<[u32; 2]>, Points, |_, _| Kind::Points);
 plain_field!(Vec<u32>, List, |_, _| Kind::List);
 plain_field!(Vec<Region>, Regions, |_, _| Kind::Regions);
+plain_field!(Vec<Zone>, Zones, |_, _| Kind::Zones);
+plain_field!(Vec<Line>, Lines, |_, _| Kind::Lines);
 plain_field!(f64, Real, |least, most| Kind::Real { least, most, auto: false });
 plain_field!(u32, Integer, |least, most| Kind::Integer {
     least: least as u32,

@@ -2,6 +2,7 @@
 
 mod declare;
 mod paper;
+mod places;
 mod region;
 mod table;
 
@@ -9,6 +10,7 @@ use std::sync::LazyLock;
 
 use declare::{choices, settings};
 pub use paper::PaperSettings;
+pub use places::{Line, Zone};
 pub use region::Region;
 pub use table::{Kind, Setting, Value};
 
@@ -57,6 +59,24 @@ choices! {
     pub enum Solver {
         Windowed = "windowed": "On a small grid around each object, in real time",
         Full = "full": "As published, on the whole padded frame: slow",
+    }
+}
+
+choices! {
+    /// The point of an object that meets zones and lines.
+    pub enum Anchor {
+        Centroid = "centroid": "Its centre of mass",
+        Foot = "foot": "The bottom of its hull, below its centre of mass",
+    }
+}
+
+choices! {
+    /// What stands for an object in exports and pictures.
+    pub enum Shape {
+        Hull = "hull": "Its convex hull",
+        Outline = "outline": "The simplified contour of its inliers",
+        Box = "box": "The upright box around its hull",
+        RotatedBox = "rotated-box": "The smallest rectangle around its hull",
     }
 }
 
@@ -118,6 +138,20 @@ settings! {
         sensitivity: f64 = 0.5, 0.0..=1.0;
         /// The number of objects that are always there: there are never more ids (auto: any number)
         count: Option<u32> = None, 1..=1024;
+        /// What stands for an object in exports and pictures
+        shape: Shape = Shape::Hull;
+        /// Regions that give enter and exit events: name=x,y,width,height or name=x,y,x,y,x,y, parted by ;
+        zones: Vec<Zone> = Vec::new();
+        /// Segments that give cross events: name=x1,y1,x2,y2, parted by ;
+        lines: Vec<Line> = Vec::new();
+        /// The point of an object that meets zones and lines
+        anchor: Anchor = Anchor::Centroid;
+        /// Seconds that an object must last before it counts as motion
+        min_duration: f64 = 0.3, 0.0..=86_400.0;
+        /// Seconds of quiet after which motion has ended
+        linger: f64 = 3.0, 0.0..=86_400.0;
+        /// Frames a second, for velocities and events where frames have no time of their own
+        frame_rate: f64 = 25.0, 0.000_001..=1_000_000.0;
     }
     with
     /// The parameters of [`Solver::Full`].
@@ -133,6 +167,17 @@ pub fn all() -> &'static [Setting] {
 }
 
 impl Settings {
+    /// Whether a setting that concerns only events has been given. Only then does a clip's last
+    /// frame take the events that close the stream: programs rely on its being just what
+    /// [`Engine::process`](crate::Engine::process) gives.
+    #[doc(hidden)]
+    pub fn asks_for_events(&self) -> bool {
+        let usual = Self::default();
+        !self.zones.is_empty()
+            || !self.lines.is_empty()
+            || (self.min_duration, self.linger) != (usual.min_duration, usual.linger)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         if self.count.is_some() && !self.objects.is_matched() {
             let problem = "needs `objects` to be many, instances or classes: otherwise the mask gives the ids".into();

@@ -1,9 +1,10 @@
-//! A part of the frame, as `exclude` names it.
+//! A part of the frame, as `exclude` and `zones` name it.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::error::Error;
+use crate::geometry::rings::Ring;
 
 /// Far outside any frame, yet far from overflowing a coordinate.
 const LARGEST: u32 = 1 << 20;
@@ -26,14 +27,23 @@ pub struct Region {
 }
 
 impl Region {
-    pub(crate) fn corners(&self) -> Vec<[i32; 2]> {
-        match self.numbers[..] {
+    pub(crate) fn ring(&self) -> Ring {
+        let corners = match self.numbers[..] {
             [x, y, width, height] => {
-                vec![[x, y], [x + width, y], [x + width, y + height], [x, y + height]]
+                &[[x, y], [x + width, y], [x + width, y + height], [x, y + height]][..]
             }
-            _ => self.numbers.as_chunks().0.to_vec(),
-        }
+            _ => self.numbers.as_chunks().0,
+        };
+        corners.iter().map(|corner| corner.map(f64::from)).collect()
     }
+}
+
+/// Whole numbers, parted by commas.
+pub(super) fn coordinates(text: &str) -> Option<Vec<i32>> {
+    let number = |word: &str| {
+        word.trim().parse().ok().filter(|number: &i32| number.unsigned_abs() <= LARGEST)
+    };
+    text.split(',').map(number).collect()
 }
 
 /// Reads `x,y,width,height`, or the `x,y,x,y,…` of three corners or more.
@@ -41,17 +51,15 @@ impl FromStr for Region {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let number = |word: &str| {
-            word.trim().parse().ok().filter(|number: &i32| number.unsigned_abs() <= LARGEST)
-        };
-        let numbers = text.split(',').map(number).collect::<Option<Vec<_>>>();
         let is_shape = |numbers: &Vec<i32>| match numbers[..] {
             [_, _, width, height] => width > 0 && height > 0,
             _ => numbers.len() >= 6 && numbers.len().is_multiple_of(2),
         };
-        numbers.filter(is_shape).map(|numbers| Self { numbers }).ok_or_else(|| Error::Setting {
-            name: "exclude".into(),
-            problem: format!("must be {WRITTEN_AS}, not \"{text}\""),
+        coordinates(text).filter(is_shape).map(|numbers| Self { numbers }).ok_or_else(|| {
+            Error::Setting {
+                name: "exclude".into(),
+                problem: format!("must be {WRITTEN_AS}, not \"{text}\""),
+            }
         })
     }
 }

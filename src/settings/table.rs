@@ -1,6 +1,8 @@
 //! Settings by name, from which the element makes its properties and the CLI its flags.
 
-use super::{Region, Settings, region};
+use std::str::FromStr;
+
+use super::{Line, Region, Settings, Zone, places, region};
 use crate::error::Error;
 
 /// One setting's declaration.
@@ -35,6 +37,10 @@ pub enum Kind {
     Points,
     /// [`Region`]s, parted by `;`.
     Regions,
+    /// [`Zone`]s, parted by `;`.
+    Zones,
+    /// [`Line`]s, parted by `;`.
+    Lines,
     /// Whole numbers, parted by commas.
     List,
 }
@@ -49,6 +55,8 @@ pub enum Value {
     Choice(usize),
     Points(Vec<[u32; 2]>),
     Regions(Vec<Region>),
+    Zones(Vec<Zone>),
+    Lines(Vec<Line>),
     List(Vec<u32>),
 }
 
@@ -91,9 +99,9 @@ impl Setting {
                 words.map(|word| word.parse().ok()).collect::<Option<_>>().map(Value::List)
             }
             Kind::Points => parse_points(text).map(Value::Points),
-            Kind::Regions => {
-                Some(Value::Regions(parts(text).map(str::parse).collect::<Result<_, _>>()?))
-            }
+            Kind::Regions => Some(Value::Regions(parse_all(text)?)),
+            Kind::Zones => Some(Value::Zones(parse_all(text)?)),
+            Kind::Lines => Some(Value::Lines(parse_all(text)?)),
         };
         let value = value.ok_or_else(|| self.refusal(text))?;
         self.check(&value).map(|()| value)
@@ -110,12 +118,10 @@ impl Setting {
                 Kind::Choice { choices, .. } if *index < choices.len() => choices[*index].0.into(),
                 _ => index.to_string(),
             },
-            Value::Regions(regions) => {
-                regions.iter().map(Region::to_string).collect::<Vec<_>>().join(";")
-            }
-            Value::List(numbers) => {
-                numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
-            }
+            Value::Regions(regions) => joined(regions, ";"),
+            Value::Zones(zones) => joined(zones, ";"),
+            Value::Lines(lines) => joined(lines, ";"),
+            Value::List(numbers) => joined(numbers, ","),
             Value::Points(points) => {
                 points.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(";")
             }
@@ -126,6 +132,12 @@ impl Setting {
         let in_range = match (self.kind, value) {
             (Kind::Integer { least, most, .. }, Value::Integer(n)) => (least..=most).contains(n),
             (Kind::Real { least, most, .. }, Value::Real(n)) => (least..=most).contains(n),
+            (_, Value::Zones(all)) => {
+                return places::check_names(self.field, all.iter().map(|zone| &zone.name));
+            }
+            (_, Value::Lines(all)) => {
+                return places::check_names(self.field, all.iter().map(|line| &line.name));
+            }
             _ => true,
         };
         if in_range { Ok(()) } else { Err(self.refusal(&self.format(value))) }
@@ -146,6 +158,7 @@ impl Setting {
                 format!("one of {}", names.join(", "))
             }
             Kind::Regions => region::WRITTEN_AS.into(),
+            Kind::Zones | Kind::Lines => "names with their coordinates".into(),
             Kind::List => "whole numbers from 0, parted by commas".into(),
             Kind::Points => "pixels written as x,y;x,y".into(),
         };
@@ -155,6 +168,14 @@ impl Setting {
 
 fn parts(text: &str) -> impl Iterator<Item = &str> {
     text.split(';').filter(|part| !part.trim().is_empty())
+}
+
+fn parse_all<T: FromStr<Err = Error>>(text: &str) -> Result<Vec<T>, Error> {
+    parts(text).map(str::parse).collect()
+}
+
+fn joined(items: &[impl ToString], separator: &str) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
 }
 
 fn parse_points(text: &str) -> Option<Vec<[u32; 2]>> {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod data_sets;
+mod events;
 mod exports;
 mod formats;
 mod images;
@@ -9,7 +10,10 @@ mod inputs;
 mod placing;
 mod points;
 mod rerun;
+#[path = "../camera/rtsp.rs"]
+mod rtsp;
 mod support;
 mod usage;
 mod values;
 mod videos;
+mod watch;

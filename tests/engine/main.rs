@@ -2,6 +2,7 @@
 
 mod camera;
 mod canvas;
+mod events;
 mod hindsight;
 mod limits;
 mod noise;

@@ -3,6 +3,7 @@
 mod backlog;
 mod camera;
 mod content;
+mod events;
 mod formats;
 mod live;
 mod location;
@@ -13,6 +14,8 @@ mod programs;
 mod properties;
 mod recipes;
 mod results;
+#[path = "../camera/rtsp.rs"]
+mod rtsp;
 mod streams;
 mod support;
 mod upsets;

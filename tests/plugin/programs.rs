@@ -55,14 +55,14 @@ fn the_camera_script_plays_a_live_source() {
 
 #[test]
 fn the_rtsp_script_plays_from_a_real_server() {
-    let server = RtspServer::start();
+    let server = RtspServer::with(&["0"]);
     let script = format!("pipelines/rtsp.sh {}", server.url);
     assert!(Desk::new().film(&script, "identity eos-after=31 !").0 >= FRAMES);
 }
 
 #[test]
 fn the_rtsp_script_reconnects_and_keeps_its_log() {
-    let (desk, server) = (Desk::new(), RtspServer::start());
+    let (desk, server) = (Desk::new(), RtspServer::with(&["0"]));
     let (url, log) = (server.url.clone(), desk.path("hulls.jsonl"));
     // Waits until the log has this many connections, each of which counts its frames from 0.
     let wait_for = |connections: usize| {
@@ -82,7 +82,7 @@ fn the_rtsp_script_reconnects_and_keeps_its_log() {
         let player = scope.spawn(move || desk.shell(&script));
         wait_for(1);
         drop(server);
-        let _server = RtspServer::on_port(url.split([':', '/']).nth(4).unwrap());
+        let _server = RtspServer::with(&[url.split([':', '/']).nth(4).unwrap()]);
         wait_for(2);
         desk.shell("kill $(cat pid)").success();
         player.join().unwrap().success();
@@ -92,7 +92,7 @@ fn the_rtsp_script_reconnects_and_keeps_its_log() {
 
 #[test]
 fn the_rtsp_script_keeps_earlier_recordings_and_one_that_is_cut_short_plays() {
-    let (desk, server) = (Desk::new(), RtspServer::start());
+    let (desk, server) = (Desk::new(), RtspServer::with(&["0"]));
     fs::write(desk.path("1.mp4"), "yesterday").unwrap();
     let script = |name| {
         format!("pipelines/rtsp.sh {} 'jpegenc ! qtmux ! filesink location={name}.mp4'", server.url)
@@ -120,7 +120,7 @@ fn the_rtsp_script_keeps_earlier_recordings_and_one_that_is_cut_short_plays() {
 
 #[test]
 fn the_rtsp_script_gives_up_on_a_stream_that_never_was() {
-    let server = RtspServer::start();
+    let server = RtspServer::with(&["0"]);
     Desk::new().shell(&format!("pipelines/rtsp.sh {}-not fakesink", server.url)).failure();
 }
 

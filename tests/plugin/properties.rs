@@ -31,6 +31,7 @@ fn every_setting_is_a_property_that_keeps_each_of_its_extremes() {
                 choices.iter().map(|(nick, _)| class.to_value_by_nick(nick).unwrap()).collect()
             }
             Kind::Regions => vec!["1,2,3,4;0,0,5,0,0,5".into()],
+            Kind::Zones | Kind::Lines => vec!["a b=1,2,3,4;7=0,0,5,5".into()],
             Kind::List => vec!["1,7".into()],
             Kind::Points => vec!["1,2;3,4".into()],
         };

@@ -40,7 +40,7 @@ fn recipes(page: &Path) -> Vec<String> {
 
 #[test]
 fn every_recipe_runs_and_every_pipeline_finds_hulls() {
-    let (desk, server, root) = (Desk::new(), RtspServer::start(), Path::new(ROOT));
+    let (desk, server, root) = (Desk::new(), RtspServer::with(&["0"]), Path::new(ROOT));
     desk.shell(&format!("{ROOT}/scripts/python-env; {INPUTS}")).success();
     let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| page.extension().is_some_and(|kind| kind == "md"));

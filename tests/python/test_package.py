@@ -128,3 +128,20 @@ def test_the_manuals_snippets_run(project, page, capsys):
     snippets = re.findall(r"```python\n(.*?)```", (project / page).read_text(), re.DOTALL)
     exec("\n".join(snippets), {})
     assert capsys.readouterr().out
+
+
+def test_events_and_motion(block):
+    places = {"zones": {"left": (0, 0, 70, 90)}, "lines": {7: [(60, 90), (60, 0)]}}
+    engine = robusthull.Engine(frame_rate=10, **places)
+    frames = [engine.process(block(20 + 3 * t), time=86400.5) for t in range(12)]
+    hull = frames[-1].objects[0]
+    assert (hull.centroid, hull.velocity, hull.angle) == ((73, 25), (30, 0), 0)
+    assert frames[0].time == "1970-01-02T00:00:00.500Z"
+    assert frames[10].events == [{"event": "cross", "id": 1, "line": "7", "direction": "right"}]
+    ends = engine.finish()
+    assert [event["event"] for event in ends] == ["exit", "leave", "motion-end"]
+    for look_ahead in 0, 25:
+        clip = (block(20 + 3 * t) for t in range(12))
+        assert robusthull.track(clip, look_ahead, frame_rate=10, **places)[-1].events == ends
+    with pytest.raises(ValueError, match="cannot have = or ;"):
+        robusthull.Engine(zones={"a;b": (0, 0, 5, 5)})

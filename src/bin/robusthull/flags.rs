@@ -1,22 +1,60 @@
-//! One flag for each of the engine's settings.
+//! The flags that commands share: one for each of the engine's settings, and those for drawing.
 
 use std::ffi::OsString;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
+use gstrobusthull::internal::draw::Style;
 use gstrobusthull::internal::stream::settings::{self, Kind, Setting, Value};
 use gstrobusthull::{Error, Settings};
 
 pub const COMMON: &str = "Common";
 const FULL_SOLVER: &str = "Full solver";
-const COMMON_SETTINGS: [&str; 3] = ["objects", "subtract-background", "min-area"];
+const COMMON_SETTINGS: [&str; 4] = ["objects", "subtract-background", "min-area", "shape"];
+const EVENT_SETTINGS: [&str; 6] =
+    ["zones", "lines", "anchor", "min-duration", "linger", "frame-rate"];
 /// `--threshold` takes this setting's values too.
 const FLOAT_THRESHOLD: &str = "float-threshold";
 
 /// The settings, for `#[command(flatten)]`.
 #[derive(Clone, Debug, Default)]
 pub struct SettingFlags(pub Settings);
+
+/// How hulls are drawn.
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Drawing")]
+pub struct StyleFlags {
+    /// Width of the drawn outlines in pixels [default: by the picture's size]
+    #[arg(long, value_name = "X", value_parser = between(0.0, 64.0))]
+    pub line_width: Option<f64>,
+    /// Opacity of the colour drawn inside each hull [default: 0]
+    #[arg(long, value_name = "X", value_parser = between(0.0, 1.0))]
+    pub fill_opacity: Option<f64>,
+    /// Draw each hull's id above it [default: true]
+    #[arg(long, value_name = "BOOL")]
+    pub show_ids: Option<bool>,
+    /// Draw the zones, and the lines with their counts [default: true]
+    #[arg(long, value_name = "BOOL")]
+    pub show_zones: Option<bool>,
+    /// Draw each object's path over this many frames [default: 0]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=10_000))]
+    pub trail_length: Option<u32>,
+}
+
+impl StyleFlags {
+    pub fn style(&self) -> Style {
+        let usual = Style::default();
+        Style {
+            line_width: self.line_width,
+            fill_opacity: self.fill_opacity.unwrap_or(usual.fill_opacity),
+            show_ids: self.show_ids.unwrap_or(usual.show_ids),
+            show_zones: self.show_zones.unwrap_or(usual.show_zones),
+            trail_length: self.trail_length.unwrap_or(usual.trail_length),
+            ..usual
+        }
+    }
+}
 
 impl clap::Args for SettingFlags {
     fn augment_args(command: Command) -> Command {
@@ -74,6 +112,9 @@ fn flag(setting: &'static Setting) -> Arg {
         None if COMMON_SETTINGS.contains(&&*setting.name()) => {
             arg.help(setting.description()).help_heading(COMMON)
         }
+        None if EVENT_SETTINGS.contains(&&*setting.name()) => {
+            arg.help(setting.description()).help_heading("Events")
+        }
         None if setting.name() == "threshold" => {
             let floats = "; for floats it may be a fraction or negative";
             arg.help(format!("{}{floats}", setting.description())).help_heading("Hulls")
@@ -92,12 +133,22 @@ fn flag(setting: &'static Setting) -> Arg {
         Kind::Real { .. } => arg.value_name("X").allow_negative_numbers(true),
         Kind::List => arg.value_name("LIST"),
         Kind::Points => arg.value_name("POINTS"),
+        Kind::Zones => arg.value_name("ZONES").allow_hyphen_values(true),
+        Kind::Lines => arg.value_name("LINES").allow_hyphen_values(true),
         Kind::Regions => arg.value_name("REGIONS").allow_hyphen_values(true),
         Kind::Choice { choices, .. } => {
             let names = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
             let parser = PossibleValuesParser::new(names).try_map(move |name| parse(&name));
             arg.value_name("CHOICE").value_parser(parser)
         }
+    }
+}
+
+/// Reads a number in a range.
+pub fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
     }
 }
 

@@ -32,11 +32,12 @@ pub fn element(name: &str) -> Result<gst::Element> {
 /// The Debian and Ubuntu package.
 fn package(element: &str) -> &'static str {
     match element {
-        "openh264enc" | "h264parse" => "gstreamer1.0-plugins-bad",
-        "vp8enc" | "jpegenc" | "mp4mux" | "qtmux" | "matroskamux" | "webmmux" | "avimux" => {
+        "openh264enc" | "h264parse" | "h265parse" => "gstreamer1.0-plugins-bad",
+        "rtspsrc" | "souphttpsrc" | "v4l2src" | "videoflip" | "autovideosink" | "vp8enc"
+        | "jpegenc" | "mp4mux" | "qtmux" | "matroskamux" | "webmmux" | "avimux" => {
             "gstreamer1.0-plugins-good"
         }
-        "filesrc" | "filesink" | "fakesink" | "capsfilter" => "libgstreamer1.0-0",
+        "filesrc" | "filesink" | "fakesink" | "capsfilter" | "tee" => "libgstreamer1.0-0",
         _ => "gstreamer1.0-plugins-base",
     }
 }
@@ -49,7 +50,7 @@ pub fn file_element(name: &str, file: &File, path: &Path) -> Result<gst::Element
     Ok(element)
 }
 
-fn app_element<T: IsA<gst::Element>>(name: &str) -> Result<T> {
+pub fn app_element<T: IsA<gst::Element>>(name: &str) -> Result<T> {
     element(name)?.downcast().map_err(|_| anyhow!("the element {name} has an unexpected type"))
 }
 
@@ -81,6 +82,36 @@ pub fn rgba_caps(
         .par(pixel_aspect)
         .build()?
         .to_caps()?)
+}
+
+/// The encoders' default rates would smear the outlines of all but the smallest pictures.
+pub fn tune_encoder(encoder: &gst::Element, pixels: i32) {
+    let bits_per_second = pixels.saturating_mul(6).clamp(500_000, 40_000_000).to_string();
+    let tuning = match encoder.factory().map(|factory| factory.name()).as_deref() {
+        Some("openh264enc") => {
+            skip_draining(encoder);
+            &[("bitrate", &*bits_per_second), ("qp-max", "30"), ("background-detection", "false")][..]
+        }
+        Some("vp8enc") => {
+            &[("target-bitrate", &*bits_per_second), ("deadline", "1"), ("cpu-used", "8")]
+        }
+        _ => &[],
+    };
+    tuning.iter().for_each(|(name, value)| encoder.set_property_from_str(name, value));
+}
+
+/// `openh264enc` holds no frame back, yet prints an error when the end of the stream drains it.
+fn skip_draining(encoder: &gst::Element) {
+    let Some((input, output)) = encoder.static_pad("sink").zip(encoder.static_pad("src")) else {
+        return;
+    };
+    input.add_probe(gst::PadProbeType::EVENT_DOWNSTREAM, move |_, probed| {
+        if probed.event().is_none_or(|event| event.type_() != gst::EventType::Eos) {
+            return gst::PadProbeReturn::Ok;
+        }
+        output.push_event(gst::event::Eos::new());
+        gst::PadProbeReturn::Handled
+    });
 }
 
 /// A pipeline that stops when it is dropped.
@@ -145,12 +176,13 @@ impl Pipeline {
         Err(anyhow!("decoding has stalled"))
     }
 
-    /// Waits until every sink has had the end of the stream.
-    pub fn wait(&self) -> Result<()> {
+    /// Waits until every sink has had the end of the stream, for at most `patience`.
+    pub fn wait(&self, patience: Option<gst::ClockTime>) -> Result<()> {
         let ends = [gst::MessageType::Eos, gst::MessageType::Error];
-        match self.bus.timed_pop_filtered(None, &ends).as_ref().map(|message| message.view()) {
+        match self.bus.timed_pop_filtered(patience, &ends).as_ref().map(|message| message.view()) {
             Some(gst::MessageView::Error(error)) => Err(explain(error)),
-            _ => Ok(()),
+            Some(_) => Ok(()),
+            None => Err(anyhow!("writing has stalled")),
         }
     }
 }
@@ -161,8 +193,16 @@ impl Drop for Pipeline {
     }
 }
 
+/// A server has refused the user name or the password.
+#[derive(Debug, thiserror::Error)]
+#[error("the camera refused the user name or the password")]
+pub struct Unauthorised;
+
 fn explain(message: &gst::message::Error) -> anyhow::Error {
     let error = message.error();
+    if error.matches(gst::ResourceError::NotAuthorized) {
+        return Unauthorised.into();
+    }
     if error.matches(gst::StreamError::TypeNotFound) || error.matches(gst::StreamError::WrongType) {
         return anyhow!("not a video or an image");
     }

@@ -4,11 +4,14 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::Write;
+use std::process::ExitCode;
 
 use gstrobusthull::internal::stream::settings;
 
 /// A damaged video can give a different warning for every frame.
 const MOST_WARNINGS: usize = 20;
+
+pub const WRONG_USAGE: u8 = 2;
 
 type Print = dyn Fn(&str, &str);
 
@@ -67,7 +70,27 @@ fn with_flags(message: String) -> String {
     names.fold(message, |text, name| text.replace(&format!("`{name}`"), &format!("--{name}")))
 }
 
+/// Reports wrong usage.
+pub fn refuse(error: &anyhow::Error) -> ExitCode {
+    say(format_args!("error: {}", describe(error)));
+    WRONG_USAGE.into()
+}
+
+/// Cuts each URL down to its scheme. Cameras take passwords in the user part, the path and the query.
+pub fn without_urls(text: &str) -> String {
+    let (mut rest, mut safe) = (text, String::new());
+    while let Some((before, url)) = rest.split_once("://") {
+        safe.extend([before, "://…"]);
+        // A password may have a space in it.
+        let line = url.lines().next().unwrap_or_default();
+        let host = line.rfind('@').unwrap_or(0);
+        let word = url[host..].split(char::is_whitespace).next().unwrap_or_default();
+        rest = &url[host + word.trim_end_matches([':', ',', '\'', '"', ')']).len()..];
+    }
+    safe + rest
+}
+
 /// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn say(line: impl Display) {
-    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = std::io::stderr().write_all(without_urls(&format!("{line}\n")).as_bytes());
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::geometry::{Span, rings};
 use crate::mask::{BitMask, fill_bits};
 use crate::settings::Region;
 
@@ -21,11 +22,9 @@ impl Excluded {
             return;
         }
         (self.regions, self.pixels) = (regions.to_vec(), BitMask::new(width, height));
-        for corners in regions.iter().map(Region::corners) {
-            for y in 0..height as usize {
-                for &[start, end] in crossings(&corners, y as i32).as_chunks().0 {
-                    fill_bits(self.pixels.rows_mut(y..y + 1), start.max(0)..end.min(width as i32));
-                }
+        for ring in regions.iter().map(Region::ring) {
+            for Span { y, start, end } in rings::spans([&ring].into_iter(), width, height) {
+                fill_bits(self.pixels.rows_mut(y as usize..y as usize + 1), start..end);
             }
         }
     }
@@ -39,17 +38,4 @@ impl Excluded {
                 .for_each(|(word, excluded)| *word &= !excluded);
         }
     }
-}
-
-/// Where the outline crosses the middle of row `y`, from the left. Every other stretch is inside.
-fn crossings(corners: &[[i32; 2]], y: i32) -> Vec<i32> {
-    let edges = corners.iter().zip(corners.iter().cycle().skip(1));
-    let crossing = |(from, to): (&[i32; 2], &[i32; 2])| {
-        let along = (f64::from(y - from[1]) + 0.5) / f64::from(to[1] - from[1]);
-        ((from[1] <= y) != (to[1] <= y))
-            .then(|| from[0] + (along * f64::from(to[0] - from[0])).round() as i32)
-    };
-    let mut columns: Vec<i32> = edges.filter_map(crossing).collect();
-    columns.sort_unstable();
-    columns
 }

@@ -4,6 +4,7 @@
 mod counts;
 mod inliers;
 mod memory;
+mod outline;
 mod shapes;
 mod solve;
 mod steady;
@@ -13,12 +14,14 @@ use fearless_simd::{Level, dispatch};
 
 use self::inliers::Inliers;
 pub use self::memory::Memory;
+pub use self::outline::outline_within;
 use self::solve::Solver;
 use crate::engine::evidence::Evidence;
 use crate::engine::objects::{Group, Strays};
-use crate::geometry::{Octagon, Polygon, RectIndex, Span};
+use crate::geometry::rings::Ring;
+use crate::geometry::{Moments, Octagon, Polygon, RectIndex, Span};
 use crate::mask::Piece;
-use crate::settings::{Settings, USUAL_OUTLIER_SHARE};
+use crate::settings::{Settings, Shape, USUAL_OUTLIER_SHARE};
 
 /// A frayed outline moves by up to this many pixels, also in a mask without other noise.
 const FRAYING: f32 = 2.5;
@@ -52,6 +55,9 @@ pub struct Fitted {
     pub polygon: Polygon,
     /// The inliers.
     pub seen: Piece,
+    pub moments: Moments,
+    /// Empty unless `shape` asks for it.
+    pub outline: Vec<Vec<Ring>>,
     /// The set pixels within the polygon, and those around it.
     pub counts: (u64, u64),
     /// How clear the evidence is, from 0 to 1.
@@ -101,18 +107,23 @@ impl Fitter {
         let hull = hull?;
         let seen =
             Piece { shape: Octagon::of_polygon(&hull), mass: self.inliers.mass(), ..group.seen };
+        let moments = Moments::of_spans(self.inliers.runs().iter().copied());
+        let outline = match context.settings.shape {
+            Shape::Outline => outline_within(&hull, self.inliers.runs(), evidence),
+            _ => Vec::new(),
+        };
         let tolerance = match evidence.quality.shimmer {
             0.0 if self.inliers.is_frayed() => FRAYING,
             shimmer => shimmer,
         };
         let polygon = match memory.as_mut() {
             Some(memory) if tolerance > 0.0 => {
-                steady::steady(&mut memory.held, &hull, self.inliers.runs(), tolerance)
+                steady::steady(&mut memory.held, &hull, moments.centroid(), tolerance)
             }
             _ => hull,
         };
         let counts = counts::count(context, number, &polygon, &mut self.spans);
         let clarity = group.clarity(evidence) * seen.mass as f32 / group.seen.mass as f32;
-        Some(Fitted { polygon, seen, counts, clarity, memory, iterations })
+        Some(Fitted { polygon, seen, moments, outline, counts, clarity, memory, iterations })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The hull is held, never averaged, so a moving object's hull does not lag.
 
-use crate::geometry::{Polygon, Span};
+use crate::geometry::Polygon;
 
 /// A held hull is let go once the object's centre has moved by this share of the tolerance.
 const CENTRE_SHARE: f32 = 0.25;
@@ -16,23 +16,16 @@ pub struct Held {
 
 /// The hull to report: the held one, if `hull` is within `tolerance` pixels of it.
 #[inline(always)]
-pub fn steady(held: &mut Option<Held>, hull: &Polygon, runs: &[Span], tolerance: f32) -> Polygon {
-    let centre = centre_of_mass(runs);
+pub fn steady(
+    held: &mut Option<Held>,
+    hull: &Polygon,
+    centre: [f64; 2],
+    tolerance: f32,
+) -> Polygon {
+    let centre = centre.map(|at| at as f32);
     let still = held.take().filter(|held| {
         let moved = (centre[0] - held.centre[0]).hypot(centre[1] - held.centre[1]);
         moved <= CENTRE_SHARE * tolerance && held.hull.hausdorff_distance(hull) <= tolerance.into()
     });
     held.insert(still.unwrap_or_else(|| Held { hull: hull.clone(), centre })).hull.clone()
-}
-
-#[inline(always)]
-fn centre_of_mass(runs: &[Span]) -> [f32; 2] {
-    let (mut mass, mut twice_x, mut y) = (0, 0, 0);
-    for run in runs {
-        let pixels = u64::from(run.pixels());
-        mass += pixels;
-        twice_x += pixels * u64::from((run.start + run.end) as u32);
-        y += pixels * u64::from(run.y as u32);
-    }
-    [twice_x as f64 / 2.0, y as f64].map(|moment| (moment / mass as f64) as f32)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::window::{Window, find};
 use crate::geometry::{Octagon, Polygon};
-use crate::results::Object;
+use crate::results::{Object, rounded};
 
 /// A track is brief only if it ends within this many frames.
 const HORIZON: usize = 50;
@@ -83,6 +83,11 @@ fn give_back(objects: &mut Vec<Object>, piece: &Object, whole: Option<u64>) {
     let corners = whole.polygon.vertices().iter().chain(piece.polygon.vertices());
     if let Some(hull) = Polygon::around(corners.copied()) {
         whole.reshape(hull);
+        let share = piece.inliers as f64 / (whole.inliers + piece.inliers).max(1) as f64;
+        for (at, other) in whole.centroid.iter_mut().zip(piece.centroid) {
+            *at = rounded(*at + share * (other - *at), 2);
+        }
         whole.inliers += piece.inliers;
+        whole.shape.extend_from_slice(&piece.shape);
     }
 }

@@ -66,7 +66,8 @@ fn is_taken(held: &Held, hull: &Polygon) -> bool {
 
 pub fn add(held: &mut Held, hull: Polygon, age: u64, like: &Object) {
     if held.hulls.objects.len() < MAX_OBJECTS {
-        let (inliers, confidence) = (held.mask.count_within(&hull), rounded(like.confidence / 2.0));
+        let (inliers, confidence) =
+            (held.mask.count_within(&hull), rounded(like.confidence / 2.0, 3));
         let object = Object::new(like.id, hull);
         held.hulls.objects.push(Object {
             inliers,

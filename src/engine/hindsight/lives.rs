@@ -120,6 +120,15 @@ impl Lives {
         window[place].hulls.objects = objects;
     }
 
+    /// The ids that may be reported again, now that the frames up to `settled` are settled.
+    pub fn ids(&self, settled: u64, settings: &Settings) -> impl Iterator<Item = u64> {
+        let patience = u64::from(MERGED_PATIENCE * settings.keep_lost).max(LONGEST_BREAK);
+        self.all
+            .values()
+            .filter(move |life| life.last_frame + patience >= settled)
+            .map(|life| life.id)
+    }
+
     /// The life that a track's first hull begins. With `settings`, it may take up an earlier one.
     fn begin(
         &mut self,

@@ -13,7 +13,7 @@ use self::window::{Held, Window};
 use crate::engine::stream::Engine;
 use crate::error::Error;
 use crate::mask::Frame;
-use crate::results::FrameHulls;
+use crate::results::{FrameHulls, MaskFit};
 
 /// The longest look-ahead, in frames.
 const MAX_LOOK_AHEAD: u32 = 1000;
@@ -62,17 +62,21 @@ impl LookAhead {
 
     /// Takes the next frame, and returns the hulls of the one that has waited long enough.
     pub fn process(&mut self, frame: &Frame) -> Result<Option<FrameHulls>, Error> {
-        let hulls = self.engine.process(frame)?;
-        Ok(self.hold(hulls))
+        let hulls = self.engine.find(frame)?;
+        Ok(self.hold(hulls, None))
     }
 
-    /// The second half of [`process`](Self::process), given what the engine has just found.
+    /// The second half of [`process`](Self::process), given what [`Engine::find`] has just found.
+    /// The result is stretched to `size`, if there is one, before it meets zones and lines.
     #[doc(hidden)]
-    pub fn hold(&mut self, hulls: FrameHulls) -> Option<FrameHulls> {
+    pub fn hold(&mut self, mut hulls: FrameHulls, size: Option<[u32; 2]>) -> Option<FrameHulls> {
+        let size = size.unwrap_or([hulls.width, hulls.height]);
         if self.frames == 0 {
+            hulls.place_on(size, MaskFit::Stretch, 1.0);
+            self.engine.conclude(&mut hulls, None);
             return Some(hulls);
         }
-        self.window.push_back(Held { hulls, mask: self.engine.mask().clone() });
+        self.window.push_back(Held { hulls, mask: self.engine.mask().clone(), size });
         // Half of the window shows what became of an object, and the other half can still be mended.
         self.settle(self.frames.div_ceil(2));
         if self.window.len() > self.frames { self.release() } else { None }
@@ -84,7 +88,7 @@ impl LookAhead {
         std::iter::from_fn(|| self.release()).collect()
     }
 
-    /// The engine, for its warnings.
+    /// The engine, for its warnings, and for the events that [`Engine::finish`] gives at the end.
     pub fn engine(&mut self) -> &mut Engine {
         &mut self.engine
     }
@@ -99,11 +103,16 @@ impl LookAhead {
     }
 
     fn release(&mut self) -> Option<FrameHulls> {
-        let Held { hulls, .. } = self.window.pop_front()?;
+        let Held { hulls, size, .. } = self.window.pop_front()?;
         self.settled -= 1;
         let ahead: Vec<_> = self.window.iter().take(self.settled).map(|held| &held.hulls).collect();
         let mut hulls = self.steadier.steady(hulls, &ahead);
         hulls.objects.sort_unstable_by_key(|object| object.id);
+        hulls.place_on(size, MaskFit::Stretch, 1.0);
+        let settled = ahead.last().map_or(hulls.frame, |last| last.frame);
+        let coming = ahead.iter().flat_map(|hulls| &hulls.objects).map(|object| object.id);
+        let ids = coming.chain(self.lives.ids(settled, self.engine.settings())).collect();
+        self.engine.conclude(&mut hulls, Some(ids));
         Some(hulls)
     }
 }

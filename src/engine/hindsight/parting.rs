@@ -2,7 +2,7 @@
 
 use super::fill::add;
 use super::window::{Window, find};
-use crate::geometry::{Octagon, Polygon, Rect};
+use crate::geometry::{Moments, Octagon, Polygon, Rect};
 use crate::results::Object;
 
 /// With less than this share of the other's area, an object may be a piece of that.
@@ -42,6 +42,8 @@ pub fn divide(window: &mut Window, place: usize, own: &Object, others: &[Object]
         let parts = [own, other].map(|part| within(&part.polygon, both, &shared.polygon));
         let [Some(first), Some(second)] = parts else { break };
         shared.inliers = held.mask.count_within(&second);
+        shared.weigh(Moments::of_polygon(&second));
+        shared.shape.clear();
         shared.reshape(second);
         add(held, first, 0, own);
         frames += 1;

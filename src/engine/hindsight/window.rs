@@ -10,6 +10,8 @@ pub type Window = VecDeque<Held>;
 pub struct Held {
     pub hulls: FrameHulls,
     pub mask: BitMask,
+    /// The size that the hulls are reported at.
+    pub size: [u32; 2],
 }
 
 pub fn find(hulls: &FrameHulls, id: u64) -> Option<&Object> {

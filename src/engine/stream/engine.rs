@@ -9,11 +9,12 @@ use super::omissions::Omissions;
 use super::whole::WholeFrames;
 use super::windowed::{Solved, Tracks, WindowedSolver};
 use super::{reading, render};
+use crate::engine::events::Observer;
 use crate::engine::evidence::{Evidence, FromMasks, FromPictures};
 use crate::engine::pool::Pool;
 use crate::error::{Error, Warning};
 use crate::mask::{BitMask, Frame, Reading, check_size};
-use crate::results::{FrameHulls, Object};
+use crate::results::{Event, FrameHulls, Object, rfc3339};
 use crate::settings::{Objects, Settings, Solver};
 
 /// Turns a stream of masks into tracked hulls.
@@ -27,6 +28,7 @@ pub struct Engine {
     tracker: Tracks,
     windowed: WindowedSolver,
     whole: WholeFrames,
+    observer: Observer,
     misreading: Misreading,
     omissions: Omissions,
     frames: u64,
@@ -41,7 +43,10 @@ impl Engine {
     /// Checks the settings and starts the worker pool.
     pub fn new(settings: Settings) -> Result<Self, Error> {
         settings.validate()?;
+        let mut observer = Observer::default();
+        observer.configure(&settings);
         Ok(Self {
+            observer,
             pool: pool_for(&settings)?,
             settings,
             pictures: None,
@@ -80,12 +85,32 @@ impl Engine {
         if method(&settings) != method(&self.settings) {
             self.reset();
         }
+        self.observer.configure(&settings);
         self.settings = settings;
         Ok(())
     }
 
     /// Ends every track and forgets the background, as after a seek. Frame numbers and ids go on counting.
+    /// The events that this causes come with the next frame.
     pub fn reset(&mut self) {
+        self.observer.end();
+        self.forget();
+    }
+
+    /// Ends the stream as [`reset`](Self::reset) does, and returns the events that close what was
+    /// still open: each `exit`, `leave` and `motion-end`.
+    pub fn finish(&mut self) -> Vec<Event> {
+        self.reset();
+        self.observer.take_events()
+    }
+
+    /// Whether a `motion-begin` has not had its `motion-end` yet.
+    #[doc(hidden)]
+    pub fn has_motion(&self) -> bool {
+        self.observer.has_motion()
+    }
+
+    fn forget(&mut self) {
         (self.pictures, self.masks, self.evidence) = Default::default();
         self.tracker.reset();
         self.windowed.reset();
@@ -94,7 +119,26 @@ impl Engine {
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
+        let mut hulls = self.find(frame)?;
+        self.conclude(&mut hulls, None);
+        Ok(hulls)
+    }
+
+    /// The first half of [`process`](Self::process), whose hulls may yet be corrected.
+    #[doc(hidden)]
+    pub fn find(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
         self.process_layers(frame, None)
+    }
+
+    /// The second half, which adds shapes, velocities and events to final hulls. `ids` are those
+    /// that may be reported again, unless they are the tracker's own.
+    pub(crate) fn conclude(&mut self, hulls: &mut FrameHulls, ids: Option<Vec<u64>>) {
+        hulls.objects.iter_mut().for_each(|object| object.take_shape(self.settings.shape));
+        let ids = || ids.unwrap_or_else(|| self.tracker.ids().collect());
+        self.observer.observe(hulls, ids, &self.settings);
+        if let Some(warning) = self.observer.out_of_reach(hulls.width, hulls.height) {
+            self.warn_once(warning);
+        }
     }
 
     /// With `subtract_background`, shows one of the first frames before any is processed. Their
@@ -110,7 +154,7 @@ impl Engine {
         }
     }
 
-    /// As [`process`](Self::process), for a frame of `size` that has a mask for each object, so
+    /// As [`find`](Self::find), for a frame of `size` that has a mask for each object, so
     /// that objects may overlap. The masks have the values 1, 2 and so on.
     #[doc(hidden)]
     pub fn process_stack(
@@ -147,7 +191,7 @@ impl Engine {
         #[cfg(test)]
         self.pool.for_each(0..2, |_| assert!(!self.break_a_worker, "broken on purpose"))?;
         if self.size().is_some_and(|size| size != [frame.width, frame.height]) {
-            self.reset();
+            self.forget();
         }
         let Self { settings, pool, evidence, tracker, pictures, masks, .. } = self;
         let (mut labels, mut misread, mut reading) =
@@ -207,10 +251,12 @@ impl Engine {
         .for_each(|warning| self.warn_once(warning));
         self.iterations += iterations;
         self.frames += 1;
-        Ok(FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects))
+        let hulls = FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects);
+        Ok(FrameHulls { time: frame.time.and_then(rfc3339), ..hulls })
     }
 
-    pub(crate) fn settings(&self) -> &Settings {
+    #[doc(hidden)]
+    pub fn settings(&self) -> &Settings {
         &self.settings
     }
 

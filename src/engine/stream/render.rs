@@ -25,13 +25,18 @@ pub fn fill_mask(
         pixels.fill(0);
         for object in &hulls.objects {
             let [_, y, _, height] = object.bbox;
-            if y < rows.end && y + height > rows.start {
+            if object.shape.is_empty() && y < rows.end && y + height > rows.start {
                 for span in object.polygon.spans_in_rows(hulls.width, rows.clone()) {
                     pixels[(span.y - top) as usize * stride..][span.columns()].fill(255);
                 }
             }
         }
-    })
+    })?;
+    let shaped = hulls.objects.iter().filter(|object| !object.shape.is_empty());
+    for span in shaped.flat_map(|object| object.spans(hulls.width, hulls.height)) {
+        pixels[span.y as usize * stride..][span.columns()].fill(255);
+    }
+    Ok(())
 }
 
 pub fn write_foreground(

@@ -7,13 +7,14 @@ use ndarray::{Array2, Zip};
 
 use super::windowed::{Solved, Tracks};
 use crate::engine::evidence::{Evidence, Labels};
+use crate::engine::fit::outline_within;
 use crate::engine::full::FullSolver;
 use crate::error::Error;
-use crate::geometry::{Octagon, Polygon};
+use crate::geometry::{Moments, Octagon, Polygon};
 use crate::mask::Piece;
 use crate::mask::{BitMask, Frame, Reading};
 use crate::results::{MAX_OBJECTS, Object};
-use crate::settings::Settings;
+use crate::settings::{Settings, Shape};
 
 /// Each label is a solve of the whole frame, and holds several frames' worth of memory.
 const MOST_LABELS: usize = 64;
@@ -27,7 +28,7 @@ pub struct WholeFrames {
 impl WholeFrames {
     pub fn solve(
         &mut self,
-        Evidence { mask, layers, .. }: &Evidence,
+        evidence @ Evidence { mask, layers, .. }: &Evidence,
         labels: Labels,
         tracker: &mut Tracks,
         settings: &Settings,
@@ -73,7 +74,15 @@ impl WholeFrames {
         for (&(place, Piece { label, .. }), hull) in seen.iter().zip(hulls) {
             let inliers = masks[&label].count_within(&hull);
             left_out.entry(label).and_modify(|count| *count = count.saturating_sub(inliers));
-            objects.push(Object { inliers, ..tracker.report(place, hull, 1.0, settings) });
+            let (runs, mut object) =
+                (masks[&label].runs_within(&hull), tracker.report(place, hull, 1.0, settings));
+            if inliers > 0 {
+                object.weigh(Moments::of_spans(runs.iter().copied()));
+            }
+            if settings.shape == Shape::Outline {
+                object.shape = outline_within(&object.polygon, &runs, evidence);
+            }
+            objects.push(Object { inliers, ..object });
         }
         // The objects of one solve share its outliers.
         for (object, (_, seen)) in objects.iter_mut().zip(seen) {

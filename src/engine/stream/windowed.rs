@@ -98,8 +98,9 @@ impl WindowedSolver {
             iterations += u64::from(fitted.iterations);
             let (inliers, outliers) = fitted.counts;
             if tracker.is_object(place, groups[group].is_clear, settings) {
-                let object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
-                objects.push(Object { inliers, outliers, ..object });
+                let mut object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
+                object.weigh(fitted.moments);
+                objects.push(Object { inliers, outliers, shape: fitted.outline, ..object });
             }
         }
         if settings.count.is_some() {

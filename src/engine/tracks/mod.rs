@@ -154,6 +154,11 @@ impl<State> Tracker<State> {
         }
     }
 
+    /// The ids that may be reported again.
+    pub fn ids(&self) -> impl Iterator<Item = u64> {
+        self.tracks.iter().filter_map(|track| track.id)
+    }
+
     /// The number of tracks that have an id.
     pub fn named(&self) -> usize {
         self.tracks.iter().filter(|track| track.id.is_some()).count()
@@ -191,7 +196,7 @@ impl<State> Tracker<State> {
         track.reported = settings.count.map(|_| hull.clone());
         let value_in = |mode| (settings.objects == mode).then(|| value(track.label, settings));
         let (class, value) = (value_in(Objects::Classes), value_in(Objects::Instances));
-        let confidence = rounded(f64::from(clarity * track.steadiness));
+        let confidence = rounded(f64::from(clarity * track.steadiness), 3);
         Object {
             age: track.age,
             confidence,

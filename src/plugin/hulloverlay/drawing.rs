@@ -4,15 +4,15 @@ use std::borrow::Cow;
 
 use super::properties::Fit;
 use super::state::HullOverlay;
+use crate::plugin::meta::Drawn;
 use crate::plugin::{lock, meta, pictures};
-use crate::results::FrameHulls;
-use crate::results::{MaskFit, is_same_shape};
+use crate::results::{MaskFit, Placement, is_same_shape};
 
 impl HullOverlay {
     pub(super) fn draw(
         &self,
         mut buffer: gst::Buffer,
-        hulls: &FrameHulls,
+        Drawn { hulls, places }: &Drawn,
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let (painter, spares) = &mut *lock(&self.drawing);
         let spares = spares.as_ref().ok_or_else(pictures::no_caps)?;
@@ -25,8 +25,13 @@ impl HullOverlay {
         let mut hulls = Cow::Borrowed(hulls);
         let aspect = |[width, height]: [u32; 2]| f64::from(width) / f64::from(height);
         let fits = is_same_shape(squeeze * aspect([hulls.width, hulls.height]), aspect(size));
+        let is_boxed = properties.mask_fit == Some(Fit::Letterbox);
+        let fit = if is_boxed { MaskFit::Letterbox } else { MaskFit::Stretch };
+        let placement = Placement::new([hulls.width, hulls.height], size, fit, squeeze);
+        let places =
+            places.as_deref().filter(|_| properties.style.show_zones).and_then(meta::read_places);
         match properties.mask_fit {
-            Some(Fit::Letterbox) => hulls.to_mut().place_on(size, MaskFit::Letterbox, squeeze),
+            Some(Fit::Letterbox) => hulls.to_mut().place_on(size, fit, squeeze),
             None if !fits => {
                 let text = format!(
                     "a mask of {}x{} is stretched over a picture of another shape, {}x{}: set \
@@ -37,9 +42,10 @@ impl HullOverlay {
             }
             _ => {}
         }
-        if !hulls.objects.is_empty() {
+        if !hulls.objects.is_empty() || places.is_some() {
             buffer = spares.exclusive(buffer)?;
             pictures::draw_on(buffer.make_mut(), info, |canvas| {
+                places.inspect(|places| painter.draw_places(canvas, places, Some(placement)));
                 painter.draw(canvas, &hulls, &properties.style);
             })?;
         }

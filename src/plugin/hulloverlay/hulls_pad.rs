@@ -7,8 +7,8 @@ use gst::subclass::prelude::*;
 use super::pairing::{Entry, Pairing};
 use super::properties::PairBy;
 use super::state::{Flow, HullOverlay, Shared};
+use crate::plugin::meta::Drawn;
 use crate::plugin::{lock, pictures};
-use crate::results::FrameHulls;
 
 const NO_META: &str = "a buffer on the `hulls` pad has no hulls: link robusthull to that pad, \
     and flip, crop or pad the masks before it, not after it";
@@ -19,7 +19,7 @@ impl HullOverlay {
         pad: &gst::Pad,
         buffer: gst::Buffer,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let hulls = FrameHulls::from_buffer(&buffer).map(Arc::new);
+        let hulls = Drawn::from_buffer(&buffer).map(Arc::new);
         if hulls.is_none() && !pictures::is_empty_gap(&buffer) {
             self.warn("meta", NO_META);
         }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::results::FrameHulls;
+use crate::plugin::meta::Drawn;
 
 /// How far the hulls may run ahead of the pictures.
 const CAPACITY: usize = 128;
@@ -55,7 +55,7 @@ impl Timing {
 /// A frame's hulls, or a gap's promise that there are none.
 pub struct Entry {
     pub timing: Timing,
-    pub hulls: Option<Arc<FrameHulls>>,
+    pub hulls: Option<Arc<Drawn>>,
 }
 
 impl Entry {
@@ -77,7 +77,7 @@ impl Entry {
 }
 
 pub enum Answer {
-    Found(Arc<FrameHulls>),
+    Found(Arc<Drawn>),
     /// The hulls stream has gone past the picture.
     Missing,
     NotYet,
@@ -89,7 +89,7 @@ pub struct Pairing {
     /// The start of the last picture sent on, or the end of the last gap in the video.
     pub position: Option<i64>,
     /// The last hulls that the pictures have reached, and their time.
-    latest: Option<(Timing, Arc<FrameHulls>)>,
+    latest: Option<(Timing, Arc<Drawn>)>,
     /// Pictures that gave up waiting. If paired by order, that many hulls must be skipped.
     owed: usize,
 }
@@ -149,12 +149,7 @@ impl Pairing {
 
     /// Moves on past `picture`, and gives its hulls. Those of an earlier one may stand in for them,
     /// if they are at most `hold` nanoseconds older.
-    pub fn conclude(
-        &mut self,
-        picture: Timing,
-        answer: Answer,
-        hold: i64,
-    ) -> Option<Arc<FrameHulls>> {
+    pub fn conclude(&mut self, picture: Timing, answer: Answer, hold: i64) -> Option<Arc<Drawn>> {
         self.position = picture.start;
         self.owed += usize::from(matches!(answer, Answer::NotYet));
         let Answer::Found(hulls) = answer else {
@@ -182,13 +177,16 @@ mod tests {
     }
 
     fn add(pairing: &mut Pairing, frame: u64, timing: Timing) {
-        let hulls = Some(Arc::new(FrameHulls::new(frame, None, 1, 1, vec![])));
+        let hulls = Some(Arc::new(Drawn {
+            hulls: crate::FrameHulls::new(frame, None, 1, 1, vec![]),
+            places: None,
+        }));
         pairing.add(Entry { timing, hulls });
     }
 
     fn find(pairing: &mut Pairing, picture: Timing) -> String {
         match pairing.find(picture) {
-            Answer::Found(hulls) => hulls.frame.to_string(),
+            Answer::Found(hulls) => hulls.hulls.frame.to_string(),
             Answer::Missing => "missing".into(),
             Answer::NotYet => "not yet".into(),
         }

@@ -1,3 +1,4 @@
+use std::mem::take;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use atomic_refcell::AtomicRefCell;
@@ -15,6 +16,7 @@ use super::stream::Stream;
 use super::{Output, caps};
 use crate::plugin::liveness::Liveness;
 use crate::plugin::{AUTHORS, always_template, every_frame, lock, meta, pictures};
+use crate::video::capture_time;
 
 static CAT: LazyLock<gst::DebugCategory> = LazyLock::new(|| {
     gst::DebugCategory::new("robusthull", gst::DebugColorFlags::empty(), Some("Robust hulls"))
@@ -111,6 +113,10 @@ impl BaseTransformImpl for RobustHull {
     }
 
     fn stop(&self) -> Result<(), gst::ErrorMessage> {
+        // A run without a frame has nothing to end, and leaves an earlier run's files alone.
+        if lock(&self.stats).frames > 0 {
+            self.finish();
+        }
         *self.stream.borrow_mut() = None;
         self.edit(|properties| properties.running = None);
         Ok(())
@@ -184,10 +190,11 @@ impl BaseTransformImpl for RobustHull {
             self.liveness.forget();
         }
         // A stream that ends without a frame must not leave an earlier run's lines as its own.
-        if event.type_() == gst::EventType::Eos
-            && let Some(lines) = self.current_properties().lines()
-        {
-            lock(lines).drop_old_lines().unwrap_or_else(|error| self.post_error_message(error));
+        if event.type_() == gst::EventType::Eos {
+            if let Some(lines) = self.current_properties().lines() {
+                lock(lines).drop_old_lines().unwrap_or_else(|error| self.post_error_message(error));
+            }
+            self.finish();
         }
         self.parent_sink_event(event)
     }
@@ -205,14 +212,8 @@ impl BaseTransformImpl for RobustHull {
     /// In place of `transform`, which can neither skip an empty buffer nor tell a bad one's fault.
     fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {
         match self.take_queued_buffer() {
-            Some(input) if pictures::is_empty_gap(&input) => {
-                if let Some(pts) = input.pts() {
-                    let gap = gst::event::Gap::builder(pts).duration(input.duration());
-                    self.obj().src_pad().push_event(gap.build());
-                }
-                Ok(GenerateOutputSuccess::NoOutput)
-            }
-            Some(input) => self.process(input).map(GenerateOutputSuccess::Buffer),
+            Some(input) if pictures::is_empty_gap(&input) => Ok(self.gap_for(&input)),
+            Some(input) => self.process(input),
             None => Ok(GenerateOutputSuccess::NoOutput),
         }
     }
@@ -237,7 +238,7 @@ impl RobustHull {
 
     /// A file's JSON lines are to be whole, however slow a sink that shows them is.
     fn needs_every_frame(&self) -> bool {
-        let is_recording = self.current_properties().location.is_some();
+        let is_recording = self.current_properties().locations.iter().any(Option::is_some);
         is_recording && self.liveness.latency(self.obj().sink_pad()).is_none()
     }
 
@@ -267,15 +268,19 @@ impl RobustHull {
         })
     }
 
-    fn process(&self, input: gst::Buffer) -> Result<gst::Buffer, gst::FlowError> {
+    fn process(&self, input: gst::Buffer) -> Result<GenerateOutputSuccess, gst::FlowError> {
         let (properties, blank) = (self.current_properties(), self.blank_for(&input)?);
         let segment = self.obj().segment().downcast::<gst::ClockTime>().unwrap_or_default();
         let time = segment.to_stream_time(input.pts()).or(input.pts());
+        let running_time = segment.to_running_time(input.pts());
+        let is_live = self.liveness.latency(self.obj().sink_pad()).is_some();
+        let captured = is_live.then(|| capture_time(&input, running_time, self.obj().upcast_ref()));
 
         let mut borrowed = self.stream.borrow_mut();
         let stream = borrowed.as_mut().ok_or(gst::FlowError::Flushing)?;
-        let outcome = stream.process(input, blank, time, &properties);
-        let warnings = std::mem::take(&mut stream.warnings);
+        let outcome = stream.process(input, blank, (time, captured), &properties);
+        let (warnings, events) = (take(&mut stream.warnings), take(&mut stream.messages));
+        let is_wanted = !properties.motion_only || stream.engine.has_motion();
         *lock(&self.stats) = stream.stats;
         gst::log!(CAT, imp = self, "{}", stream.json);
         let json = properties.post_messages.then(|| stream.json.clone());
@@ -287,17 +292,45 @@ impl RobustHull {
         for warning in warnings {
             gst::element_imp_warning!(self, gst::StreamError::Format, ("{warning}"));
         }
+        for mut event in events {
+            event.set("running-time", running_time);
+            self.post(event);
+        }
         let buffer = outcome.map_err(|error| {
             self.post_error_message(error);
             gst::FlowError::Error
         })?;
         if let Some(json) = json {
-            let structure = meta::message(&json, segment.to_running_time(buffer.pts()));
-            let message = gst::message::Element::builder(structure).src(&*self.obj()).build();
-            // This only fails if there is no bus to listen on.
-            let _ = self.obj().post_message(message);
+            self.post(meta::message(&json, running_time));
         }
-        Ok(buffer)
+        Ok(if is_wanted { GenerateOutputSuccess::Buffer(buffer) } else { self.gap_for(&buffer) })
+    }
+
+    /// Tells downstream that no frame comes for the time of `buffer`.
+    fn gap_for(&self, buffer: &gst::BufferRef) -> GenerateOutputSuccess {
+        if let Some(pts) = buffer.pts() {
+            let gap = gst::event::Gap::builder(pts).duration(buffer.duration());
+            self.obj().src_pad().push_event(gap.build());
+        }
+        GenerateOutputSuccess::NoOutput
+    }
+
+    /// Gives every event its end.
+    fn finish(&self) {
+        let properties = self.current_properties();
+        let mut stream = self.stream.borrow_mut();
+        let ended = stream.as_mut().map(|own| (own.finish(&properties), take(&mut own.messages)));
+        drop(stream);
+        let Some((outcome, events)) = ended else { return };
+        events.into_iter().for_each(|event| self.post(event));
+        outcome.unwrap_or_else(|error| self.post_error_message(error));
+    }
+
+    fn post(&self, structure: gst::Structure) {
+        // This only fails if there is no bus to listen on.
+        let _ = self
+            .obj()
+            .post_message(gst::message::Element::builder(structure).src(&*self.obj()).build());
     }
 }
 

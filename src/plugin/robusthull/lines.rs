@@ -1,4 +1,4 @@
-//! The file at `location`, which only ever holds whole lines.
+//! The file at `location` or `events-location`, which only ever holds whole lines.
 
 use std::fs::{File, Metadata, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -6,6 +6,8 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 pub struct Lines {
+    /// The property that names it.
+    property: &'static str,
     path: PathBuf,
     /// A named pipe is opened at the first line, as that waits for its reader.
     file: Option<File>,
@@ -18,14 +20,21 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn open(path: &Path, append: bool) -> Result<Self, String> {
-        Self::try_open(path, append).map_err(|cause| describe(path, &cause))
+    pub fn open(property: &'static str, path: &Path, append: bool) -> Result<Self, String> {
+        Self::try_open(property, path, append).map_err(|cause| describe(property, path, &cause))
     }
 
-    fn try_open(path: &Path, append: bool) -> io::Result<Self> {
+    fn try_open(property: &'static str, path: &Path, append: bool) -> io::Result<Self> {
         let (path, line) = (std::path::absolute(path)?, Vec::new());
         if path.metadata().is_ok_and(|target| target.file_type().is_fifo()) {
-            return Ok(Self { path, file: None, is_regular: false, holds_old_lines: false, line });
+            return Ok(Self {
+                property,
+                path,
+                file: None,
+                is_regular: false,
+                holds_old_lines: false,
+                line,
+            });
         }
         let mut file = File::options().append(true).create(true).open(&path)?;
         let is_regular = file.metadata()?.is_file();
@@ -44,7 +53,7 @@ impl Lines {
             }
         }
         let holds_old_lines = is_regular && !append;
-        Ok(Self { path, file: Some(file), is_regular, holds_old_lines, line })
+        Ok(Self { property, path, file: Some(file), is_regular, holds_old_lines, line })
     }
 
     /// Hands one line to the operating system, or else takes back what was written of it.
@@ -59,7 +68,7 @@ impl Lines {
                 io::ErrorKind::StorageFull => gst::ResourceError::NoSpaceLeft,
                 _ => gst::ResourceError::Write,
             };
-            failure(code, &self.path, &cause)
+            self.failure(code, &cause)
         })
     }
 
@@ -68,7 +77,7 @@ impl Lines {
     fn follow_its_name(&mut self) {
         let own = self.file.as_ref().filter(|_| self.is_regular).map(File::metadata);
         if own.is_some_and(|own| !is_same_file(own, self.path.metadata()))
-            && let Ok(new) = Self::try_open(&self.path, true)
+            && let Ok(new) = Self::try_open(self.property, &self.path, true)
         {
             *self = new;
         }
@@ -90,9 +99,13 @@ impl Lines {
     pub fn drop_old_lines(&mut self) -> Result<(), gst::ErrorMessage> {
         if std::mem::take(&mut self.holds_old_lines) {
             let emptied = self.file.as_ref().map_or(Ok(()), |file| file.set_len(0));
-            emptied.map_err(|cause| failure(gst::ResourceError::Write, &self.path, &cause))?;
+            emptied.map_err(|cause| self.failure(gst::ResourceError::Write, &cause))?;
         }
         Ok(())
+    }
+
+    fn failure(&self, code: gst::ResourceError, cause: &io::Error) -> gst::ErrorMessage {
+        gst::error_msg!(code, ("{}", describe(self.property, &self.path, cause)))
     }
 }
 
@@ -109,12 +122,8 @@ pub fn is_same_file(one: io::Result<Metadata>, other: io::Result<Metadata>) -> b
     })
 }
 
-fn failure(code: gst::ResourceError, path: &Path, cause: &io::Error) -> gst::ErrorMessage {
-    gst::error_msg!(code, ("{}", describe(path, cause)))
-}
-
-fn describe(path: &Path, cause: &io::Error) -> String {
-    format!("cannot write to `location` \"{}\": {cause}", path.display())
+fn describe(property: &str, path: &Path, cause: &io::Error) -> String {
+    format!("cannot write to `{property}` \"{}\": {cause}", path.display())
 }
 
 /// Video and image files have control bytes near their start. So can our own after a power cut.
@@ -123,7 +132,8 @@ fn is_text(file: &mut File) -> io::Result<bool> {
     file.take(4096).read_to_end(&mut start)?;
     let is_binary =
         |&byte: &u8| byte == 0xff || byte.is_ascii_control() && !byte.is_ascii_whitespace();
-    Ok(start.starts_with(b"{\"frame\":") || !start.iter().any(is_binary))
+    let is_ours = [b"{\"frame\":", b"{\"event\":"].iter().any(|own| start.starts_with(*own));
+    Ok(is_ours || !start.iter().any(is_binary))
 }
 
 fn ends_a_line(file: &mut File) -> io::Result<bool> {

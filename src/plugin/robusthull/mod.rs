@@ -1,6 +1,7 @@
 //! `robusthull`: masks in; hull pictures, metas, messages and JSON lines out.
 
 mod caps;
+mod events;
 mod failure;
 mod imp;
 mod lines;

@@ -18,13 +18,19 @@ use crate::plugin::{style, typed};
 use crate::settings::Settings;
 use crate::settings::{self, Setting};
 
+/// The properties that name a file: that of the frames, and that of the events.
+const LOCATIONS: [&str; 2] = ["location", "events-location"];
+
 #[derive(Clone, Default)]
 pub struct Properties {
     pub settings: Settings,
     pub output: Output,
-    pub location: Option<PathBuf>,
+    pub locations: [Option<PathBuf>; 2],
     pub append: bool,
     pub post_messages: bool,
+    /// The opposite of `post-events`, which is true by default.
+    pub withholds_events: bool,
+    pub motion_only: bool,
     pub show_outliers: bool,
     pub style: Style,
     /// The properties whose latest value was refused. The element does not start with any.
@@ -39,7 +45,7 @@ pub struct Running {
     /// The one that the caps are for.
     pub output: Output,
     pub format: Option<VideoFormat>,
-    pub lines: Option<Arc<Mutex<Lines>>>,
+    pub lines: [Option<Arc<Mutex<Lines>>>; 2],
 }
 
 impl Properties {
@@ -58,7 +64,27 @@ impl Properties {
                 .blurb("File to write one line of JSON to for each frame")
                 .mutable_playing()
                 .build(),
-            flag("append", "Append", "Add to the file at `location`, in place of emptying it"),
+            glib::ParamSpecString::builder("events-location")
+                .nick("Events location")
+                .blurb("File to write one line of JSON to for each event")
+                .mutable_playing()
+                .build(),
+            flag(
+                "append",
+                "Append",
+                "Add to the files at both locations, in place of emptying them",
+            ),
+            glib::ParamSpecBoolean::builder("post-events")
+                .nick("Post events")
+                .blurb("Post each event on the bus")
+                .default_value(true)
+                .mutable_playing()
+                .build(),
+            flag(
+                "motion-only",
+                "Motion only",
+                "Pass frames on only during motion, and gaps otherwise",
+            ),
             flag("post-messages", "Post messages", "Post each frame's hulls on the bus"),
             flag(
                 "show-outliers",
@@ -82,7 +108,10 @@ impl Properties {
     pub fn get(&self, name: &str) -> glib::Value {
         match name {
             "output" => self.output.to_value(),
-            "location" => self.location.to_value(),
+            "location" => self.locations[0].to_value(),
+            "events-location" => self.locations[1].to_value(),
+            "post-events" => (!self.withholds_events).to_value(),
+            "motion-only" => self.motion_only.to_value(),
             "append" => self.append.to_value(),
             "post-messages" => self.post_messages.to_value(),
             "show-outliers" => self.show_outliers.to_value(),
@@ -108,12 +137,15 @@ impl Properties {
         }
         if self.running.is_some() {
             changed.check().map_err(|refusal| refusal.to_string())?;
-            let files = self.location.as_ref().zip(changed.location.as_ref());
-            let is_same =
-                files.is_some_and(|(old, new)| is_same_file(old.metadata(), new.metadata()));
-            if changed.location != self.location && !is_same {
-                // It may hold this run's own earlier lines.
-                changed.open_lines(has_lines)?;
+            for which in 0..LOCATIONS.len() {
+                let (old, new) = (&self.locations[which], &changed.locations[which]);
+                let files = old.as_ref().zip(new.as_ref());
+                if old != new
+                    && !files.is_some_and(|(a, b)| is_same_file(a.metadata(), b.metadata()))
+                {
+                    // It may hold this run's own earlier lines.
+                    changed.open_lines(which, has_lines)?;
+                }
             }
         }
         *self = changed;
@@ -122,8 +154,8 @@ impl Properties {
 
     pub fn start(&mut self) -> Result<(), gst::ErrorMessage> {
         self.check().map_err(engine_failure)?;
-        self.running = Some(Running { output: self.output, format: None, lines: None });
-        self.open_lines(false).map_err(|cause| {
+        self.running = Some(Running { output: self.output, format: None, lines: [None, None] });
+        (0..LOCATIONS.len()).try_for_each(|which| self.open_lines(which, false)).map_err(|cause| {
             self.running = None;
             gst::error_msg!(gst::ResourceError::OpenWrite, ("{cause}"))
         })
@@ -149,14 +181,18 @@ impl Properties {
     }
 
     pub fn lines(&self) -> Option<&Mutex<Lines>> {
-        self.running.as_ref()?.lines.as_deref()
+        self.running.as_ref()?.lines[0].as_deref()
     }
 
-    fn open_lines(&mut self, must_append: bool) -> Result<(), String> {
-        let lines =
-            self.location.as_ref().map(|path| Lines::open(path, self.append || must_append));
+    pub fn event_lines(&self) -> Option<&Mutex<Lines>> {
+        self.running.as_ref()?.lines[1].as_deref()
+    }
+
+    fn open_lines(&mut self, which: usize, must_append: bool) -> Result<(), String> {
+        let open = |path| Lines::open(LOCATIONS[which], path, self.append || must_append);
+        let lines = self.locations[which].as_deref().map(open);
         if let Some(running) = &mut self.running {
-            running.lines = lines.transpose()?.map(|lines| Arc::new(Mutex::new(lines)));
+            running.lines[which] = lines.transpose()?.map(|lines| Arc::new(Mutex::new(lines)));
         }
         Ok(())
     }
@@ -164,7 +200,10 @@ impl Properties {
     fn set(&mut self, name: &str, value: &glib::Value) -> Result<(), Error> {
         match name {
             "output" => self.output = typed(value),
-            "location" => self.location = typed(value),
+            "location" => self.locations[0] = typed(value),
+            "events-location" => self.locations[1] = typed(value),
+            "post-events" => self.withholds_events = !typed::<bool>(value),
+            "motion-only" => self.motion_only = typed(value),
             "append" => self.append = typed(value),
             "post-messages" => self.post_messages = typed(value),
             "show-outliers" => self.show_outliers = typed(value),

@@ -7,7 +7,7 @@ use super::Output;
 use super::failure::engine_failure;
 use super::properties::Properties;
 use super::shallow::Shallow;
-use crate::draw::{Painter, draw_level_set, draw_outliers};
+use crate::draw::{Painter, Places, draw_level_set, draw_outliers};
 use crate::engine::stream::Engine;
 use crate::plugin::pictures::{self, Spares, bad_format};
 use crate::results::FrameHulls;
@@ -62,7 +62,7 @@ impl Renderer {
         input: gst::Buffer,
         blank: Option<gst::Buffer>,
         engine: &mut Engine,
-        hulls: &FrameHulls,
+        (hulls, places): (&FrameHulls, &Places),
         properties: &Properties,
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let mut buffer = match (blank, &self.backdrop) {
@@ -93,6 +93,9 @@ impl Renderer {
                 canvas.make_opaque();
                 if properties.show_outliers {
                     draw_outliers(canvas, engine.mask(), hulls);
+                }
+                if properties.style.show_zones {
+                    self.painter.draw_places(canvas, places, None);
                 }
                 self.painter.draw(canvas, hulls, &properties.style);
             })?,

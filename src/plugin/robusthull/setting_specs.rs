@@ -35,7 +35,7 @@ pub fn spec(setting: &Setting) -> glib::ParamSpec {
         Kind::Flag => build!(glib::ParamSpecBoolean, typed(&default)),
         Kind::Integer { .. } => build!(glib::ParamSpecInt, typed(&default)),
         Kind::Real { .. } => build!(glib::ParamSpecDouble, typed(&default)),
-        Kind::Points | Kind::Regions | Kind::List => {
+        Kind::Points | Kind::Regions | Kind::Zones | Kind::Lines | Kind::List => {
             build!(glib::ParamSpecString, typed::<Option<&str>>(&default))
         }
         // SAFETY: GLib copies the strings, and `default` is a member of its own enum type.
@@ -87,7 +87,7 @@ pub fn set(setting: &Setting, settings: &mut Settings, value: &glib::Value) -> R
         Kind::Integer { auto, .. } => number(typed::<i32>(value).into(), auto),
         Kind::Real { auto, .. } => number(typed(value), auto),
         Kind::Choice { .. } => member(value).nick().into(),
-        Kind::Points | Kind::Regions | Kind::List => {
+        Kind::Points | Kind::Regions | Kind::Zones | Kind::Lines | Kind::List => {
             typed::<Option<String>>(value).unwrap_or_default()
         }
     };

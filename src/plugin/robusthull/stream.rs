@@ -1,6 +1,6 @@
 //! One run of the element, from start to stop.
 
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use gst_video::VideoInfo;
 use gst_video::prelude::*;
@@ -9,14 +9,16 @@ use super::failure::engine_failure;
 use super::properties::Properties;
 use super::render::Renderer;
 use super::stats::Stats;
-use super::{Output, caps};
+use super::{Output, caps, events};
+use crate::draw::Places;
 use crate::engine::stream::Engine;
 use crate::error::{Error, Warning};
-use crate::mask::{Frame, PixelFormat};
+use crate::mask::PixelFormat;
 use crate::plugin::pictures::{self, bad_format};
 use crate::plugin::{lock, meta};
-use crate::results::FrameHulls;
+use crate::results::{FrameHulls, Moment, rfc3339};
 use crate::settings::Settings;
+use crate::video::frame_of;
 
 /// The luma of black in limited-range YUV.
 const BLACK: u32 = 16;
@@ -26,12 +28,17 @@ pub struct Stream {
     pub stats: Stats,
     /// For the bus, which the element empties after each frame.
     pub warnings: Vec<String>,
+    pub messages: Vec<gst::Structure>,
     /// The last frame's line.
     pub json: String,
     /// The settings that have been put back, for the properties to show.
     pub restored: Option<Settings>,
     /// The last frame's settings.
     applied: Option<Settings>,
+    /// The last frame's.
+    moment: Moment,
+    /// What overlays draw, and that as it goes into the meta.
+    places: (Places, String),
     has_new_caps: bool,
     renderer: Option<Renderer>,
     has_warned_of_yuv_labels: bool,
@@ -43,6 +50,9 @@ impl Stream {
             engine: Engine::new(properties.settings.clone()).map_err(engine_failure)?,
             stats: Stats::default(),
             warnings: Vec::new(),
+            messages: Vec::new(),
+            moment: Moment::default(),
+            places: Default::default(),
             json: String::new(),
             applied: None,
             renderer: None,
@@ -68,7 +78,7 @@ impl Stream {
         &mut self,
         input: gst::Buffer,
         blank: Option<gst::Buffer>,
-        time: Option<gst::ClockTime>,
+        (time, captured): (Option<gst::ClockTime>, Option<SystemTime>),
         properties: &Properties,
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
         let began = Instant::now();
@@ -76,8 +86,16 @@ impl Stream {
         let rendered = renderer.shallow.read(&input, &renderer.input).and_then(|(frame, info)| {
             self.find_with(properties, (frame, info), (&input, &renderer.input), time)
         });
-        let rendered = rendered.and_then(|hulls| {
-            Ok((renderer.render(input, blank, &mut self.engine, &hulls, properties)?, hulls))
+        let rendered = rendered.and_then(|mut hulls| {
+            hulls.time = captured.and_then(rfc3339);
+            let (places, text) = &mut self.places;
+            if places.update(self.engine.settings(), &hulls.events) {
+                *text = meta::write_places(places);
+            }
+            Ok((
+                renderer.render(input, blank, &mut self.engine, (&hulls, places), properties)?,
+                hulls,
+            ))
         });
         self.renderer = Some(renderer);
         let (mut buffer, hulls) = rendered?;
@@ -86,6 +104,11 @@ impl Stream {
         let (target, names) = (buffer.make_mut(), &properties.style.class_names);
         meta::remove_objects(target);
         meta::attach(target, [hulls.width, hulls.height], (&hulls, &self.json), names, time);
+        if !self.places.0.is_empty() {
+            meta::attach_places(target, &self.places.1);
+        }
+        self.moment = Moment::of(&hulls);
+        events::report(&hulls.events, &self.moment, properties, &mut self.messages)?;
         if let Some(lines) = properties.lines() {
             lock(lines).write(&self.json)?;
         }
@@ -95,6 +118,11 @@ impl Stream {
         self.stats.iterations = self.engine.iterations();
         self.stats.time += began.elapsed();
         Ok(buffer)
+    }
+
+    /// Ends what is still under way, at the time of the last frame.
+    pub fn finish(&mut self, properties: &Properties) -> Result<(), gst::ErrorMessage> {
+        events::report(&self.engine.finish(), &self.moment, properties, &mut self.messages)
     }
 
     /// Finds the hulls with the latest settings. If the first frame shows that those cannot be
@@ -166,18 +194,9 @@ impl Stream {
         let usual = caps::pixel_format(info.format()).expect("the pad template allows no other");
         let (luma, format) =
             deep.as_ref().map_or((&mapped, usual), |deep| (deep, PixelFormat::Gray16Le));
-        let (pixels, stride) = (luma.planes_data()[0], luma.plane_stride()[0] as usize);
-        let mut frame = Frame::new(pixels, format, info.width(), info.height(), stride);
-        if info.n_planes() > 1 {
-            let planes = [1, 2].map(|component| info.comp_plane(component) as usize);
-            let planes = planes
-                .map(|plane| (mapped.planes_data()[plane], mapped.plane_stride()[plane] as usize));
-            let subsampling = [info.format_info().w_sub()[1], info.format_info().h_sub()[1]];
-            frame = frame.and_then(|luma| {
-                luma.with_chroma(planes, info.comp_pstride(1) as usize, subsampling)
-            });
-        }
-        let frame = frame.map_err(bad_format)?.with_pts(time.map(gst::ClockTime::seconds_f64));
+        let frame = frame_of(luma, format, &mapped)
+            .map_err(bad_format)?
+            .with_pts(time.map(gst::ClockTime::seconds_f64));
         let hulls = self.engine.process(&frame);
         let warnings = self.engine.take_warnings().into_iter();
         let real = warnings.filter(|warning| *warning != Warning::MaskInAlpha || info.has_alpha());

@@ -1,10 +1,8 @@
 //! Programs that are run as a user would, on the plugin's shared library.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -12,10 +10,9 @@ use gst_video::VideoFormat;
 use tempfile::TempDir;
 
 use super::*;
+pub use crate::rtsp::{PYTHON, RtspServer};
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// Debian's PyGObject is for this interpreter, whichever one is first on the path.
-pub const PYTHON: &str = "/usr/bin/python3";
 pub const FRAMES: usize = 30;
 pub const CAMERA: &str = "videotestsrc is-live=true pattern=ball num-buffers=30";
 
@@ -89,30 +86,5 @@ impl Desk {
         let is_drawn = |&[red, _, blue]: &[u8; 3]| red.max(blue) > 110;
         let frames = film.chunks(info(VideoFormat::Rgb, [320, 240]).size());
         (frames.len(), frames.filter(|frame| frame.as_chunks().0.iter().any(is_drawn)).count())
-    }
-}
-
-pub struct RtspServer {
-    process: Child,
-    pub url: String,
-}
-
-impl RtspServer {
-    pub fn start() -> Self {
-        Self::on_port("0")
-    }
-
-    pub fn on_port(port: &str) -> Self {
-        let mut command = Command::new(PYTHON);
-        command.arg(format!("{ROOT}/tests/plugin/rtsp_server.py")).arg(port);
-        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let url = BufReader::new(process.stdout.take().unwrap()).lines().next();
-        Self { process, url: url.expect("the RTSP server did not start").unwrap() }
-    }
-}
-
-impl Drop for RtspServer {
-    fn drop(&mut self) {
-        let _ = self.process.kill().and_then(|()| self.process.wait());
     }
 }

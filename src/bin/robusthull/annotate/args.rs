@@ -10,7 +10,7 @@ use gstrobusthull::internal::draw::Style;
 use gstrobusthull::internal::mask::check_size;
 
 use super::output::Outputs;
-use crate::flags::{COMMON, SettingFlags};
+use crate::flags::{COMMON, SettingFlags, StyleFlags, between};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,6 +20,10 @@ Examples:
   What moves in an ordinary video, for two tools, with a video to check it by:
     robusthull annotate street.avi --subtract-background \\
         --coco street.json --cvat street.xml --preview street.mp4
+
+  Who crosses a line, and how far each one goes:
+    robusthull annotate street.avi --subtract-background --lines gate=380,576,380,0 \\
+        --events events.jsonl --tracks tracks.csv
 
   Unrelated pictures and their masks, as a YOLO data set:
     robusthull annotate photos/ --masks masks/ --stills --yolo dataset/ --label leaf
@@ -87,15 +91,8 @@ pub struct Args {
     #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Input")]
     pub size: Option<[u32; 2]>,
 
-    /// Width of the drawn outlines in pixels [default: by the picture's size]
-    #[arg(long, value_name = "X", value_parser = between(0.0, 64.0), help_heading = "Preview")]
-    pub line_width: Option<f64>,
-    /// Opacity of the colour drawn inside each hull [default: 0]
-    #[arg(long, value_name = "X", value_parser = between(0.0, 1.0), help_heading = "Preview")]
-    pub fill_opacity: Option<f64>,
-    /// Draw each hull's id above it [default: true]
-    #[arg(long, value_name = "BOOL", help_heading = "Preview")]
-    pub show_ids: Option<bool>,
+    #[command(flatten)]
+    pub drawing: StyleFlags,
 
     /// Inputs to work on at once [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]
@@ -152,20 +149,7 @@ impl Args {
     }
 
     pub fn style(&self) -> Style {
-        let usual = Style::default();
-        Style {
-            line_width: self.line_width,
-            fill_opacity: self.fill_opacity.unwrap_or(usual.fill_opacity),
-            show_ids: self.show_ids.unwrap_or(usual.show_ids),
-            class_names: self.class_names.clone(),
-        }
-    }
-}
-
-fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
-        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
+        Style { class_names: self.class_names.clone(), ..self.drawing.style() }
     }
 }
 

@@ -3,15 +3,14 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result};
-use gstrobusthull::internal::MaskFit;
 use gstrobusthull::internal::mask::BitMask;
-use gstrobusthull::{Channel, Engine, FrameHulls, LookAhead, Settings, Warning};
+use gstrobusthull::{Channel, Engine, Event, FrameHulls, LookAhead, Settings, Warning};
 use ndarray::Array2;
 
 use super::Args;
 use super::feed::Pair;
 use super::output::{Format, Scene};
-use crate::input::Picture;
+use crate::input::{Picture, Raster};
 
 pub struct Finder<'a> {
     engine: LookAhead,
@@ -46,13 +45,20 @@ impl<'a> Finder<'a> {
             Array2::default((0, 0))
         };
         pair.mask = None;
+        // Annotations belong to the picture, while a network's masks are often smaller.
+        let size = pair.picture.as_ref().map(Raster::size);
         self.waiting.push_back((pair, engine.mask().clone(), level_set));
-        Ok(self.engine.hold(hulls).and_then(|hulls| self.scene(hulls)))
+        Ok(self.engine.hold(hulls, size).and_then(|hulls| self.scene(hulls)))
     }
 
     /// The frames that are still waiting.
-    pub fn finish(mut self) -> impl Iterator<Item = Scene<'a>> {
+    pub fn drain(&mut self) -> impl Iterator<Item = Scene<'a>> {
         self.engine.finish().into_iter().filter_map(move |hulls| self.scene(hulls))
+    }
+
+    /// The events that the end of the clip causes.
+    pub fn finish(&mut self) -> Vec<Event> {
+        self.engine.engine().finish()
     }
 
     pub fn take_warnings(&mut self) -> Vec<Warning> {
@@ -71,17 +77,16 @@ impl<'a> Finder<'a> {
                 (self.settings.threshold, self.settings.float_threshold) = thresholds;
                 engine.configure(self.settings.clone())?;
             }
-            return Ok(engine.process(&mask.frame()?.with_pts(pair.pts))?);
+            return Ok(engine.find(&mask.frame()?.with_pts(pair.pts))?);
         }
-        Ok(engine.process(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
+        Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
     }
 
     fn scene(&mut self, mut hulls: FrameHulls) -> Option<Scene<'a>> {
         let (pair, mask, level_set) = self.waiting.pop_front()?;
         hulls.frame = pair.index;
-        if let Some(picture) = &pair.picture {
-            // Annotations belong to the picture, while a network's masks are often smaller.
-            hulls.place_on(picture.size(), MaskFit::Stretch, 1.0);
+        if self.args.stills {
+            hulls.events.clear();
         }
         Some(Scene { pair, hulls, mask, level_set })
     }

@@ -91,8 +91,10 @@ impl<'a> Job<'a> {
                 unseen.extend(read(&mut feed));
             }
         }
-        finder.finish().try_for_each(write)?;
-        writers.into_iter().try_for_each(Writer::finish)?;
+        finder.drain().try_for_each(write)?;
+        finder.take_warnings().iter().for_each(|warning| notes.warn(warning));
+        let events = finder.finish();
+        writers.into_iter().try_for_each(|writer| writer.finish(&events))?;
         let recipe = (!notes.has_faults()).then_some(&recipe);
         claims.into_iter().try_for_each(|claim| claim.publish(recipe, notes))?;
         Ok(Outcome::Written { frames, is_upgrade })

@@ -21,14 +21,11 @@ use gstrobusthull::{Engine, LookAhead};
 use crate::input::STDIN;
 use crate::notes;
 
-const WRONG_USAGE: u8 = 2;
-
 pub fn run(args: &Args) -> Result<ExitCode> {
     let plan = match check(args).and_then(|()| batch::plan(args)) {
         Ok(plan) => plan,
         Err(error) => {
-            notes::say(format_args!("error: {}", notes::describe(&error)));
-            return Ok(WRONG_USAGE.into());
+            return Ok(notes::refuse(&error));
         }
     };
     if args.list {
@@ -50,6 +47,11 @@ fn check(args: &Args) -> Result<()> {
         + usize::from(args.masks.as_ref().is_some_and(is_piped)) * args.inputs.len();
     ensure!(readers <= 1, "standard input can be read only once");
     ensure!(!args.stills || args.look_ahead == 0, "--look-ahead cannot be used with --stills");
+    let follows = args.outputs.wanted()?.iter().any(|(format, _)| format.needs_tracks());
+    ensure!(
+        !args.stills || !(follows || args.settings.0.asks_for_events()),
+        "--stills tracks nothing, so it gives no events, tracks or trails"
+    );
     ensure!(
         args.class_names.is_empty() || args.has_classes(),
         "--class-names needs --objects classes; for one name for all objects, use --label"

@@ -42,7 +42,7 @@ impl<W: Write> Export for Csv<W> {
 }
 
 /// Keeps a spreadsheet from running text as a formula.
-fn as_text(text: &str) -> Cow<'_, str> {
+pub(super) fn as_text(text: &str) -> Cow<'_, str> {
     if text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}").into()
     } else {
@@ -51,7 +51,7 @@ fn as_text(text: &str) -> Cow<'_, str> {
 }
 
 /// Unlike `From`, this keeps the kind, by which a closed pipe is known.
-fn into_io(error: csv::Error) -> io::Error {
+pub(super) fn into_io(error: csv::Error) -> io::Error {
     match error.kind() {
         csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
         _ => error.into(),

@@ -1,12 +1,14 @@
-//! Annotation formats, one per file. Each takes a frame at a time, in constant memory.
+//! Annotation formats, one per file. Each takes a frame at a time.
 
 mod categories;
 mod coco;
 mod csv;
 mod cvat;
+mod events;
 mod jsonl;
 mod mot;
 mod png;
+mod tracks;
 mod yolo;
 
 use std::ffi::{OsStr, OsString};
@@ -16,13 +18,15 @@ use std::path::{Path, PathBuf};
 pub use categories::Categories;
 pub use coco::Coco;
 pub use cvat::Cvat;
+pub use events::Events;
 pub use jsonl::JsonLines;
 pub use mot::Mot;
+pub use tracks::Tracks;
 pub use yolo::Yolo;
 
 pub use self::csv::Csv;
-pub use self::png::{LabelPngs, MaskPngs, write_rgba_png};
-use gstrobusthull::FrameHulls;
+pub use self::png::{LabelPngs, MaskPngs, write_rgba_jpeg, write_rgba_png};
+use gstrobusthull::{Event, FrameHulls};
 
 /// What a frame's picture is called.
 #[derive(Clone, Debug)]
@@ -56,6 +60,11 @@ impl FrameName {
 pub trait Export {
     /// Adds a frame. Frames come in order, though numbers may be missing.
     fn add(&mut self, hulls: &FrameHulls, name: &FrameName) -> io::Result<()>;
+
+    /// Adds the events that the end of the clip has caused.
+    fn close(&mut self, _events: &[Event]) -> io::Result<()> {
+        Ok(())
+    }
 
     /// Writes whatever is still held back.
     fn finish(&mut self) -> io::Result<()> {

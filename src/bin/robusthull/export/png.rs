@@ -1,9 +1,11 @@
-//! Hull masks and label maps, as a PNG per frame.
+//! Pictures, and hull masks and label maps as a PNG per frame.
 
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use image::codecs::jpeg::JpegEncoder;
+use image::{ImageBuffer, Rgba};
 use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 
 use super::{Export, FrameName};
@@ -39,22 +41,40 @@ fn write_grey<const BYTES: usize>(
     for (span, label) in label_spans(hulls) {
         pixels[span.y as usize * width..][span.columns()].fill(pixel_of(label));
     }
-    write(path, [hulls.width, hulls.height], ColorType::Grayscale, depth, pixels.as_flattened())
+    write(
+        File::create(path)?,
+        [hulls.width, hulls.height],
+        ColorType::Grayscale,
+        depth,
+        pixels.as_flattened(),
+    )
 }
 
 /// Writes a picture of four bytes per pixel.
-pub fn write_rgba_png(path: &Path, size: [u32; 2], pixels: &[u8]) -> io::Result<()> {
-    write(path, size, ColorType::Rgba, BitDepth::Eight, pixels)
+pub fn write_rgba_png(out: impl Write, size: [u32; 2], pixels: &[u8]) -> io::Result<()> {
+    write(out, size, ColorType::Rgba, BitDepth::Eight, pixels)
+}
+
+/// The same as a JPEG.
+pub fn write_rgba_jpeg(
+    out: impl Write,
+    [width, height]: [u32; 2],
+    pixels: &[u8],
+) -> io::Result<()> {
+    let picture = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, pixels);
+    let (picture, mut out) = (picture.ok_or(io::ErrorKind::UnexpectedEof)?, BufWriter::new(out));
+    JpegEncoder::new_with_quality(&mut out, 90).encode_image(&picture).map_err(io::Error::other)?;
+    out.flush()
 }
 
 fn write(
-    path: &Path,
+    out: impl Write,
     [width, height]: [u32; 2],
     colour: ColorType,
     depth: BitDepth,
     bytes: &[u8],
 ) -> io::Result<()> {
-    let mut encoder = Encoder::new(BufWriter::new(File::create(path)?), width, height);
+    let mut encoder = Encoder::new(BufWriter::new(out), width, height);
     encoder.set_color(colour);
     encoder.set_depth(depth);
     encoder.set_compression(Compression::Fast);

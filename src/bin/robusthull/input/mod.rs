@@ -10,7 +10,7 @@ mod reading;
 mod source;
 pub mod text;
 mod turning;
-mod video;
+pub mod video;
 
 use anyhow::Result;
 pub use frames::{Content, Frames, Shot};

@@ -11,6 +11,15 @@ pub struct Outputs {
     /// other output]
     #[arg(long, value_name = "FILE", help_heading = COMMON)]
     jsonl: Option<PathBuf>,
+    /// JSON lines, one per event
+    #[arg(long, value_name = "FILE", help_heading = "Events")]
+    events: Option<PathBuf>,
+    /// CSV, with a row per track: its times, distance, mean speed, and seconds in each zone
+    #[arg(long, value_name = "FILE", help_heading = "Events")]
+    tracks: Option<PathBuf>,
+    /// A PNG of all paths on the scene
+    #[arg(long, value_name = "FILE", help_heading = "Events")]
+    trails: Option<PathBuf>,
     /// CSV, with a row per object and frame
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -50,6 +59,9 @@ impl Outputs {
         let preview = self.preview.as_deref().map(Format::of_preview).transpose()?;
         let all = [
             (Format::JsonLines, &self.jsonl),
+            (Format::Events, &self.events),
+            (Format::Tracks, &self.tracks),
+            (Format::Trails, &self.trails),
             (Format::Csv, &self.csv),
             (Format::Coco, &self.coco),
             (Format::Cvat, &self.cvat),

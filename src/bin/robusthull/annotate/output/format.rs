@@ -10,6 +10,9 @@ use crate::input::folder::has_extension;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     JsonLines,
+    Events,
+    Tracks,
+    Trails,
     Csv,
     Coco,
     Cvat,
@@ -44,6 +47,9 @@ impl Format {
     pub fn flag(self) -> &'static str {
         match self {
             Self::JsonLines => "jsonl",
+            Self::Events => "events",
+            Self::Tracks => "tracks",
+            Self::Trails => "trails",
             Self::Csv => "csv",
             Self::Coco => "coco",
             Self::Cvat => "cvat",
@@ -60,12 +66,12 @@ impl Format {
     /// Empty for a folder.
     pub fn usual_extension(self) -> &'static str {
         match self {
-            Self::JsonLines => ".jsonl",
-            Self::Csv => ".csv",
+            Self::JsonLines | Self::Events => ".jsonl",
+            Self::Csv | Self::Tracks => ".csv",
             Self::Coco => ".json",
             Self::Cvat => ".xml",
             Self::Mot => ".txt",
-            Self::PreviewPicture { .. } => ".png",
+            Self::PreviewPicture { .. } | Self::Trails => ".png",
             Self::PreviewVideo(_) => ".mp4",
             _ => "",
         }
@@ -80,6 +86,10 @@ impl Format {
     pub fn is_sampled(self) -> bool {
         self.is_data_set()
             || matches!(self, Self::MaskPngs | Self::LabelPngs | Self::PhiPngs | Self::PreviewPngs)
+    }
+
+    pub fn needs_tracks(self) -> bool {
+        matches!(self, Self::Events | Self::Tracks | Self::Trails)
     }
 
     pub fn is_folder(self) -> bool {

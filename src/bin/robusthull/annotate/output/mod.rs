@@ -7,6 +7,7 @@ mod scene;
 mod set;
 mod stamp;
 mod target;
+mod trails;
 mod video;
 mod writer;
 

@@ -1,7 +1,9 @@
 //! The pictures that can be made of one frame, as RGBA.
 
 use gstrobusthull::FrameHulls;
-use gstrobusthull::internal::draw::{Canvas, Painter, Style, draw_level_set, draw_outliers};
+use gstrobusthull::internal::draw::{
+    Canvas, Painter, Places, Style, draw_level_set, draw_outliers,
+};
 use gstrobusthull::internal::mask::BitMask;
 use ndarray::Array2;
 
@@ -28,7 +30,12 @@ impl Scene<'_> {
 
     /// The hulls on the picture, or else on the mask with its outliers marked. It is upright even if
     /// the hulls are for the picture as it `is_stored`.
-    pub fn preview(&self, painter: &mut Painter, style: &Style, is_stored: bool) -> Raster {
+    pub fn preview(
+        &self,
+        painter: &mut Painter,
+        (style, places): (&Style, &Places),
+        is_stored: bool,
+    ) -> Raster {
         let mut pixels = self.backdrop(PREVIEW_GREY);
         pixels.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| {
             *pixel = (u32::from_le_bytes(*pixel) | 0xff00_0000).to_le_bytes();
@@ -37,6 +44,7 @@ impl Scene<'_> {
         if self.pair.picture.is_none() {
             draw_outliers(&mut canvas, &self.mask, &self.hulls);
         }
+        painter.draw_places(&mut canvas, places, None);
         painter.draw(&mut canvas, &self.hulls, style);
         self.raster(pixels).turned(if is_stored { self.pair.turn } else { Turn::NoTransforms })
     }

@@ -97,9 +97,11 @@ impl Recipe {
             ),
             ("every", (args.every.get() > 1).then(|| args.every.to_string())),
             ("cvat-tolerance", args.cvat_tolerance.map(|pixels| pixels.to_string())),
-            ("line-width", args.line_width.map(|pixels| pixels.to_string())),
-            ("fill-opacity", args.fill_opacity.map(|opacity| opacity.to_string())),
-            ("show-ids", args.show_ids.map(|shows| shows.to_string())),
+            ("line-width", args.drawing.line_width.map(|pixels| pixels.to_string())),
+            ("fill-opacity", args.drawing.fill_opacity.map(|opacity| opacity.to_string())),
+            ("show-ids", args.drawing.show_ids.map(|shows| shows.to_string())),
+            ("show-zones", args.drawing.show_zones.map(|shows| shows.to_string())),
+            ("trail-length", args.drawing.trail_length.map(|frames| frames.to_string())),
             ("label", Some(args.label.clone())),
         ];
         options.extend(own.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));

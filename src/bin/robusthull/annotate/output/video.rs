@@ -101,42 +101,12 @@ impl VideoFile {
         let caps = gst_video::VideoCapsBuilder::new().format(gst_video::VideoFormat::I420);
         let caps = caps.width(width).height(height).pixel_aspect_ratio(aspect).build();
         self.filter.set_property("caps", caps);
-        // The encoders' default rates would smear the outlines of all but the smallest pictures.
-        let bits_per_second = (width * height * 6).clamp(500_000, 40_000_000).to_string();
-        let tuning = match self.encoder.factory().map(|factory| factory.name()).as_deref() {
-            Some("openh264enc") => {
-                skip_draining(&self.encoder);
-                &[
-                    ("bitrate", &*bits_per_second),
-                    ("qp-max", "30"),
-                    ("background-detection", "false"),
-                ][..]
-            }
-            Some("vp8enc") => {
-                &[("target-bitrate", &*bits_per_second), ("deadline", "1"), ("cpu-used", "8")]
-            }
-            _ => &[],
-        };
-        tuning.iter().for_each(|(name, value)| self.encoder.set_property_from_str(name, value));
+        media::tune_encoder(&self.encoder, width * height);
         self.pipeline.play()
     }
 
     pub fn finish(self) -> Result<()> {
         self.source.end_of_stream()?;
-        self.pipeline.wait()
+        self.pipeline.wait(None)
     }
-}
-
-/// `openh264enc` holds no frame back, yet prints an error when the end of the stream drains it.
-fn skip_draining(encoder: &gst::Element) {
-    let Some((input, output)) = encoder.static_pad("sink").zip(encoder.static_pad("src")) else {
-        return;
-    };
-    input.add_probe(gst::PadProbeType::EVENT_DOWNSTREAM, move |_, probed| {
-        if probed.event().is_none_or(|event| event.type_() != gst::EventType::Eos) {
-            return gst::PadProbeReturn::Ok;
-        }
-        output.push_event(gst::event::Eos::new());
-        gst::PadProbeReturn::Handled
-    });
 }

@@ -1,17 +1,18 @@
 //! Writes one output's draft, frame by frame.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::BufWriter;
 use std::path::Path;
 
 use crate::export::{
-    Coco, Csv, Cvat, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Yolo, write_rgba_png,
+    Coco, Csv, Cvat, Events, Export, FrameName, JsonLines, LabelPngs, MaskPngs, Mot, Tracks, Yolo,
+    write_rgba_jpeg, write_rgba_png,
 };
 use anyhow::{Context, Result, ensure};
-use gstrobusthull::internal::draw::{Painter, Style};
-use image::codecs::jpeg::JpegEncoder;
-use image::{ImageBuffer, Rgba};
+use gstrobusthull::Event;
+use gstrobusthull::internal::draw::{Painter, Places, Style};
 
+use super::trails::Trails;
 use super::video::VideoFile;
 use super::{Claim, Format, Scene};
 use crate::annotate::Args;
@@ -26,7 +27,9 @@ pub struct Writer<'a> {
     args: &'a Args,
     export: Option<Box<dyn Export>>,
     video: Option<VideoFile>,
+    trails: Option<Trails>,
     painter: Painter,
+    places: Places,
     style: Style,
 }
 
@@ -52,7 +55,9 @@ impl<'a> Writer<'a> {
                 args,
                 export,
                 video,
+                trails: None,
                 painter: Painter::default(),
+                places: Places::default(),
                 style,
             })
         };
@@ -65,6 +70,8 @@ impl<'a> Writer<'a> {
 
     fn write(&mut self, scene: &Scene) -> Result<()> {
         let (target, draft, pair) = (self.claim.target, &self.claim.draft, &scene.pair);
+        self.count(&scene.hulls.events);
+        self.painter.follow(&scene.hulls, &self.style);
         if target.format.is_sampled() && pair.index % self.args.every != 0 {
             return Ok(());
         }
@@ -73,8 +80,13 @@ impl<'a> Writer<'a> {
         if let Some(export) = &mut self.export {
             export.add(&scene.hulls, name)?;
         }
-        let mut preview =
-            || scene.preview(&mut self.painter, &self.style, self.args.stored_orientation);
+        let mut preview = || {
+            scene.preview(
+                &mut self.painter,
+                (&self.style, &self.places),
+                self.args.stored_orientation,
+            )
+        };
         if let Some(video) = &mut self.video {
             video.add(preview())?;
         }
@@ -86,6 +98,11 @@ impl<'a> Writer<'a> {
             Format::FramePngs if target.is_part => save_as_named(scene, name, draft, format),
             Format::FramePngs => {
                 save(&name.in_folder(draft, format.extension()), &scene.input(), format)
+            }
+            Format::Trails => {
+                let trails = self.trails.get_or_insert_with(|| Trails::on(&scene.input()));
+                trails.add(&scene.hulls, &mut self.painter);
+                Ok(())
             }
             Format::PhiPngs => save(&png, &scene.level_set(), ImageFormat::Png),
             Format::PreviewPngs => save(&png, &preview(), ImageFormat::Png),
@@ -100,18 +117,39 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn finish(self) -> Result<()> {
-        let blame = || self.claim.target.blame();
-        self.export.map_or(Ok(()), |mut export| export.finish()).with_context(blame)?;
-        self.video.map_or(Ok(()), VideoFile::finish).with_context(blame)
+    fn count(&mut self, events: &[Event]) {
+        if self.style.show_zones {
+            self.places.update(&self.args.settings.0, events);
+        }
+    }
+
+    /// `events` are those that the end of the clip has caused.
+    pub fn finish(mut self, events: &[Event]) -> Result<()> {
+        self.count(events);
+        let claim = self.claim;
+        let finish = || {
+            if let Some(mut export) = self.export {
+                export.close(events).and_then(|()| export.finish())?;
+            }
+            if let Some(trails) = self.trails {
+                let picture = trails.finish(&self.places, &mut self.painter);
+                write_rgba_png(claim.create()?, picture.size(), picture.samples.bytes())?;
+            }
+            self.video.map_or(Ok(()), VideoFile::finish)
+        };
+        finish().with_context(|| claim.target.blame())
     }
 }
 
 fn export(claim: &Claim, clip: &str, args: &Args) -> Result<Option<Box<dyn Export>>> {
     let out = || claim.create().map(BufWriter::new);
-    let classes = args.categories();
+    let (classes, settings) = (args.categories(), &args.settings.0);
     Ok(Some(match claim.target.format {
-        Format::JsonLines => Box::new(JsonLines::new(out()?, args.stills)),
+        Format::JsonLines => {
+            Box::new(JsonLines::new(out()?, args.stills, settings.asks_for_events()))
+        }
+        Format::Events => Box::new(Events::new(out()?)),
+        Format::Tracks => Box::new(Tracks::new(out()?, classes, settings)),
         Format::Csv => Box::new(Csv::new(out()?, classes)?),
         Format::Coco => Box::new(Coco::new(out()?, claim.spool()?, clip, classes)?),
         Format::Cvat => {
@@ -169,16 +207,6 @@ fn save_as_named(scene: &Scene, name: &FrameName, folder: &Path, usual: ImageFor
 
 /// `picture` is RGBA.
 fn save(path: &Path, picture: &Raster, format: ImageFormat) -> Result<()> {
-    if format == ImageFormat::Png {
-        return Ok(write_rgba_png(path, picture.size(), picture.samples.bytes())?);
-    }
-    let pixels = ImageBuffer::<Rgba<u8>, _>::from_raw(
-        picture.width,
-        picture.height,
-        picture.samples.bytes(),
-    );
-    let mut file = BufWriter::new(File::create(path)?);
-    JpegEncoder::new_with_quality(&mut file, 90)
-        .encode_image(&pixels.context("the picture is short")?)?;
-    Ok(file.flush()?)
+    let write = if format == ImageFormat::Png { write_rgba_png } else { write_rgba_jpeg };
+    Ok(write(File::create(path)?, picture.size(), picture.samples.bytes())?)
 }

@@ -3,6 +3,7 @@
 mod container;
 mod convert;
 mod decoded;
+mod streams;
 mod trimmed;
 mod y4m;
 
@@ -12,6 +13,10 @@ use std::path::Path;
 
 use anyhow::Result;
 
+pub use self::container::is_truncated;
+pub use self::convert::Converter;
+pub use self::streams::choose_stream;
+pub use self::trimmed::hide_duration;
 use super::{Reader, STDIN};
 
 /// What counts as a video within a folder. A file that is named outright can be anything.

@@ -1,6 +1,6 @@
 """Serves a moving ball and a tone over RTSP on loopback, and prints the URL.
 
-Usage: rtsp_server.py PORT, where 0 is any free port.
+Usage: rtsp_server.py PORT [PASSWORD], where 0 is any free port. The user is admin.
 It stops when its standard input closes.
 """
 
@@ -21,6 +21,13 @@ factory.set_launch(
     "! openh264enc gop-size=10 ! rtph264pay name=pay1 config-interval=1 )"
 )
 server = GstRtspServer.RTSPServer(address="127.0.0.1", service=sys.argv[1])
+if len(sys.argv) > 2:
+    guard, token = GstRtspServer.RTSPAuth(), GstRtspServer.RTSPToken()
+    token.set_string(GstRtspServer.RTSP_TOKEN_MEDIA_FACTORY_ROLE, "viewer")
+    guard.add_basic(GstRtspServer.RTSPAuth.make_basic("admin", sys.argv[2]), token)
+    server.set_auth(guard)
+    rights = "viewer,media.factory.access=true,media.factory.construct=true"
+    factory.add_role_from_structure(Gst.Structure.new_from_string(rights))
 server.get_mount_points().add_factory("/stream", factory)
 server.attach(None)
 print(f"rtsp://127.0.0.1:{server.get_bound_port()}/stream", flush=True)

@@ -1,0 +1,35 @@
+//! `--window`: shows pictures as they come, and never holds the analysis up.
+
+use anyhow::Result;
+use gst::prelude::*;
+use gst_app::{AppLeakyType, AppSrc};
+
+use crate::media::{self, Pipeline};
+
+pub struct Window {
+    pipeline: Pipeline,
+    source: AppSrc,
+}
+
+impl Window {
+    pub fn open() -> Result<Self> {
+        let source: AppSrc = media::app_element("appsrc")?;
+        source.set_format(gst::Format::Time);
+        source.set_max_buffers(1);
+        source.set_leaky_type(AppLeakyType::Downstream);
+        let (converter, sink) = (media::element("videoconvert")?, media::element("autovideosink")?);
+        sink.set_property("sync", false);
+        let pipeline = Pipeline::new(&[source.upcast_ref(), &converter, &sink])?;
+        pipeline.play()?;
+        Ok(Self { pipeline, source })
+    }
+
+    /// Fails once the window has been closed.
+    pub fn show(&self, rgba: Vec<u8>, size: [u32; 2], warn: impl FnMut(String)) -> Result<()> {
+        self.pipeline.check(warn)?;
+        let (buffer, caps) =
+            (gst::Buffer::from_mut_slice(rgba), media::rgba_caps(size, 0.into(), 1.into())?);
+        self.source.push_sample(&gst::Sample::builder().buffer(&buffer).caps(&caps).build())?;
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! How an object's anchor moves from one sighting to the next.
+
+use crate::geometry::rings;
+use crate::results::Object;
+use crate::settings::Anchor;
+
+/// An object has passed a boundary for good once it is beyond it by this share of its shorter side,
+const MARGIN: f64 = 0.25;
+/// and by this many pixels. So one that dithers there gives a single event.
+const LEAST_MARGIN: f64 = 4.0;
+
+pub struct Step {
+    pub id: u64,
+    pub from: [f64; 2],
+    pub to: [f64; 2],
+    pub bounds: Bounds,
+    /// In pixels.
+    pub margin: f64,
+}
+
+pub fn anchor(object: &Object, anchor: Anchor) -> [f64; 2] {
+    match anchor {
+        Anchor::Centroid => object.centroid,
+        Anchor::Foot => [object.centroid[0], f64::from(object.bbox[1] + object.bbox[3]) - 0.5],
+    }
+}
+
+impl Step {
+    pub fn new(object: &Object, from: [f64; 2], to: [f64; 2]) -> Self {
+        let margin = (MARGIN * f64::from(object.bbox[2].min(object.bbox[3]))).max(LEAST_MARGIN);
+        Self { id: object.id, from, to, bounds: Bounds::around([from, to]), margin }
+    }
+
+    /// Whether the step's line passes between the ends of `edge`.
+    pub fn heads_through(&self, edge: ([f64; 2], [f64; 2])) -> bool {
+        let [one, other] = [edge.0, edge.1].map(|end| rings::side((self.from, self.to), end));
+        one * other <= 0.0
+    }
+
+    pub fn crosses(&self, edge: ([f64; 2], [f64; 2])) -> bool {
+        rings::side(edge, self.from) * rings::side(edge, self.to) < 0.0 && self.heads_through(edge)
+    }
+}
+
+/// The least and the greatest `[x, y]` of some points.
+#[derive(Clone, Copy)]
+pub struct Bounds([f64; 2], [f64; 2]);
+
+impl Bounds {
+    pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        points.into_iter().fold(Self([f64::MAX; 2], [f64::MIN; 2]), |Self(low, high), [x, y]| {
+            Self([low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)])
+        })
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        (0..2).all(|axis| self.0[axis] <= other.1[axis] && other.0[axis] <= self.1[axis])
+    }
+}
