@@ -17,6 +17,9 @@ pub enum Error {
     /// The solver's parameters do not lead to a solution.
     #[error("the solver diverged: {0}")]
     Diverged(String),
+    /// The program asked the full solver to stop.
+    #[error("the solver was interrupted")]
+    Interrupted,
     /// A worker could not be started, or panicked.
     #[error("a worker failed: {0}")]
     Worker(String),
@@ -69,6 +72,12 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     ShapeLeftOut { x: u32, y: u32 },
+    /// A flat grey beside white is not set.
+    #[error(
+        "the value {value} is read as background: if it is an object, set `threshold` to 0, or `objects` to labels"
+    )]
+    #[non_exhaustive]
+    ValueLeftOut { value: u32 },
     /// A zone or a line can give no event.
     #[error("{name:?} of `zones` or `lines` lies outside the frame of {width}x{height} pixels")]
     #[non_exhaustive]

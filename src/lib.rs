@@ -55,10 +55,11 @@ pub use settings::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::background::training;
+    pub use crate::engine::full::INTERRUPT;
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::results::ClassNames;
     pub use crate::results::{
-        MaskFit, Moment, is_same_shape, label_spans, rfc3339, rounded, spans_by_id,
+        MaskFit, Meaning, Moment, is_same_shape, label_spans, rfc3339, rounded, spans_by_id,
     };
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::video::{capture_time, frame_of};
@@ -70,10 +71,13 @@ pub mod internal {
         };
     }
     pub mod geometry {
-        pub use crate::geometry::{Point, Span, rings};
+        pub use crate::geometry::{Span, rings};
     }
     pub mod mask {
-        pub use crate::mask::{BitMask, MAX_SIDE, check_size};
+        pub use crate::engine::stream::set_values;
+        pub use crate::mask::{
+            Axis, BitMask, Levels, MAX_SIDE, axes_of, check_size, seems_to_end_in_objects,
+        };
     }
     pub mod model {
         pub use crate::engine::model::{Admm, DataTerm, Iterate, Parameters};

@@ -162,6 +162,16 @@ fn json_lines_of_the_first_release_are_read_whole() {
 }
 
 #[test]
+fn json_lines_of_the_second_release_are_read_whole_and_get_their_hulls_centroids() {
+    let line = include_str!("stored/json-lines-1-with-classes.jsonl").lines().nth(1).unwrap();
+    let object = &serde_json::from_str::<gstrobusthull::FrameHulls>(line).unwrap().objects[0];
+    assert_eq!(
+        (object.class, object.confidence, object.centroid),
+        (Some(255), 0.595, [44.0, 48.5])
+    );
+}
+
+#[test]
 fn lines_may_be_as_editors_and_tables_save_them() {
     let (folder, plain) = (truth(&[]), lines(&[&[(1, 20)], &[(1, 30)]]));
     let floats = plain.replace("10]", "10.0]").replace(":1,", ":1.0,").replace('\n', "\r\n");

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._native import axes_of
+
 Array = NDArray[Any]
 
 READ_IN_PLACE = frozenset(map(np.dtype, ("?", "u1", "u2", "u4", "i4", "f4")))
@@ -36,19 +38,18 @@ def with_whole_rows(frame: Array) -> Array:
     return frame if is_in_place else np.ascontiguousarray(frame)
 
 
-def frame_or_stack(array: Array) -> tuple[Array, bool]:
-    """The array without needless axes, and whether it is a stack of masks."""
-    if array.ndim == 4 and array.shape[1] == 1:
-        array = array[:, 0]
-    if array.ndim == 3 and array.shape[2] == 1 < array.shape[1]:
-        array = array[..., 0]
-    if array.ndim not in (2, 3):
+def frame_or_stack(array: Array) -> tuple[Array, bool, list[str]]:
+    """The array without needless axes, whether it is a stack of masks, and any doubt about that."""
+    axes, seems_turned = axes_of(array.shape, array.dtype == np.uint8)
+    turning = "if the objects are last, give np.moveaxis(masks, -1, 0)"
+    if axes is None and array.ndim == 3 and array.shape[2] in (3, 4):
+        raise TypeError(f"a colour picture must be uint8, not {array.dtype}; {turning}")
+    if axes is None or "frames" in axes or {"objects", "colours"} <= set(axes):
         raise ValueError(
             f"an array of shape {array.shape} is not a mask (height, width), "
-            "a stack (objects, height, width) or a picture (height, width, 3)"
+            f"a stack (objects, height, width) or a picture (height, width, 3); {turning}"
         )
-    if array.ndim == 3 and array.shape[2] in (3, 4) and array.shape[0] > 4:
-        if array.dtype != np.uint8:
-            raise TypeError(f"a colour picture must be uint8, not {array.dtype}")
-        return array, False
-    return array, array.ndim == 3
+    array = array.squeeze(tuple(place for place, axis in enumerate(axes) if axis is None))
+    is_stack = axes[0] != "rows" and "colours" not in axes
+    doubt = f"the array is read as {len(array)} masks that are {array.shape[-1]} wide: {turning}"
+    return array[None] if is_stack and array.ndim == 2 else array, is_stack, [doubt] * seems_turned

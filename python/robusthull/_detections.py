@@ -46,14 +46,14 @@ def to_detections(hulls: Hulls, source: Detections | None = None) -> Detections:
     found = Detections(
         xyxy=boxes,
         mask=masks,
-        confidence=np.array([hull.confidence for hull in objects], np.float32),
+        confidence=np.array([hull.confidence if hull.score is None else hull.score for hull in objects], np.float32),
         class_id=np.array([hull.class_id or 0 for hull in objects], int),
         tracker_id=np.array([hull.id for hull in objects], int),
     )
     if source is not None:
         own = source[np.array([(hull.value or 1) - 1 for hull in objects], int)]
         assert isinstance(own, Detections)
-        found.data = own.data
+        found.data, found.metadata = own.data, own.metadata
         found.class_id = found.class_id if own.class_id is None else own.class_id
         found.confidence = found.confidence if own.confidence is None else own.confidence
     return found

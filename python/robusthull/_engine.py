@@ -5,21 +5,20 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from datetime import datetime
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Array, frame_or_stack, readable, with_whole_rows
+from ._arrays import LARGEST_LABEL, frame_or_stack, readable, with_whole_rows
 from ._native import Hulls
 from ._settings import Settings, manual, spell
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# Background subtractors mark shadows with this grey, so a mask that reaches it is not of labels.
-SHADOW = 127
 
 
 class MaskWarning(UserWarning):
@@ -33,46 +32,47 @@ class Stream:
         self.words = {name: text for name, text in spell(settings).items() if text != "auto"}
         self.native = _native.Engine(self.words, look_ahead)
         self.has_pictures = self.words.get("subtract_background") == "true"
-        self.chooses_threshold = not self.has_pictures and "threshold" not in self.words
-        self.peak = 0
 
-    def process(self, values: ArrayLike, pts: float | None, time: float | None = None) -> Hulls | None:
-        array, is_stack = frame_or_stack(readable(values))
+    def process(
+        self,
+        values: ArrayLike,
+        pts: float | None = None,
+        time: float | None = None,
+        classes: ArrayLike | None = None,
+        scores: ArrayLike | None = None,
+    ) -> Hulls | None:
+        array, is_stack, doubts = frame_or_stack(readable(values))
         if is_stack and len(array) == 1 and self.words.get("objects") in ("many", "one", "classes"):
             array, is_stack = array[0], False
-        if is_stack and "objects" not in self.words and not self.has_pictures:
-            self._set("objects", "instances")
-        if self.chooses_threshold:
-            self._choose_threshold(array, is_stack)
+        meanings = _meanings(classes, scores, len(array) if is_stack else None)
+        if (is_stack or meanings) and "objects" not in self.words and not self.has_pictures:
+            self.words["objects"] = "instances"
+            self.native.configure(self.words)
+        if meanings and self.words.get("objects") not in ("instances", "labels"):
+            raise ValueError('`classes` and `scores` need objects="instances" or "labels"')
         if is_stack:
             masks, size = list(map(with_whole_rows, array)), (array.shape[2], array.shape[1])
-            hulls, messages = self.native.process_stack(masks, size, pts, time)
+            hulls, messages = self.native.process_stack(masks, size, pts, (time, meanings))
         else:
-            hulls, messages = self.native.process(with_whole_rows(array), pts, time)
-        for message in messages:
+            hulls, messages = self.native.process(with_whole_rows(array), pts, (time, meanings))
+        for message in doubts + messages:
             warnings.warn(message, MaskWarning, stacklevel=3)
         return hulls
 
-    def _choose_threshold(self, array: Array, is_stack: bool) -> None:
-        """Masks of 8 and 16 bits may be 0 and 1, 0 and 255, or use their whole range."""
-        has_labels = not is_stack and self.words.get("objects", "many") not in ("many", "one")
-        if array.dtype.kind != "u" or array.itemsize > 2 or has_labels:
-            self._set("threshold", "auto")
-        elif "float_threshold" in self.words:
-            self._set("threshold", str(max(int(float(self.words["float_threshold"])), 0)))
-        elif "ignore_values" in self.words:
-            self._set("threshold", "0")
-        else:
-            half = 2 ** (8 * array.itemsize - 1) - 1
-            if self.peak < half:
-                self.peak = max(self.peak, int(array.max(initial=0)))
-            is_grey = SHADOW <= self.peak <= 255
-            self._set("threshold", "auto" if self.peak >= half else str(SHADOW * is_grey))
 
-    def _set(self, name: str, text: str) -> None:
-        if self.words.get(name, "auto") != text:
-            self.words[name] = text
-            self.native.configure(self.words)
+def _meanings(
+    classes: ArrayLike | None, scores: ArrayLike | None, masks: int | None
+) -> list[tuple[int | None, float | None]]:
+    numbers = [] if classes is None else np.asarray(classes, np.float64).ravel().tolist()
+    ranks = [] if scores is None else np.asarray(scores, np.float64).ravel().tolist()
+    for name, given, listed in ("classes", classes, numbers), ("scores", scores, ranks):
+        if given is not None and masks not in (None, len(listed)):
+            raise ValueError(f"there are {masks} masks, but {len(listed)} {name}")
+    if not all(0 <= number <= LARGEST_LABEL and number % 1 == 0 for number in numbers):
+        raise ValueError("`classes` must be whole numbers from 0")
+    if not np.isfinite(ranks).all():
+        raise ValueError("`scores` must be finite")
+    return list(zip_longest(map(int, numbers), ranks))
 
 
 class Engine:
@@ -86,16 +86,17 @@ class Engine:
         self._stream = Stream(settings, look_ahead=0)
         self._last: Hulls | None = None
 
-    def process(self, mask: ArrayLike, pts: float | None = None, *, time: datetime | float | None = None) -> Hulls:
+    def process(self, mask: ArrayLike, pts: float | None = None, *, time: datetime | float | None = None, classes: ArrayLike | None = None, scores: ArrayLike | None = None) -> Hulls:
         """Finds the next frame's hulls. With `pts` in seconds, tracks allow for dropped frames.
 
         `mask` is a (height, width) array of bools, integers, probabilities or logits; a stack
         (objects, height, width) of masks that may overlap; or, with `subtract_background`, a
         grey, RGB or BGR picture. A new size ends every track. `time` is when a live frame was
-        taken, as a datetime or as `time.time()` gives it.
+        taken, as a datetime or as `time.time()` gives it. `classes` and `scores` have a number for
+        each mask of a stack, or for each value of a label map from 1 on.
         """
         seconds = time.timestamp() if isinstance(time, datetime) else time
-        self._last = hulls = self._stream.process(mask, pts, seconds)
+        self._last = hulls = self._stream.process(mask, pts, seconds, classes, scores)
         assert hulls is not None, "without look-ahead, no frame is held"
         return hulls
 

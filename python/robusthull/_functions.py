@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,9 +21,9 @@ LONGEST_SIDE, MOST_PIXELS = 2**15, 2**28
 LONGEST_LOOK_AHEAD = 1000
 
 
-def hulls(mask: ArrayLike, **settings: Unpack[Settings]) -> Hulls:
+def hulls(mask: ArrayLike, *, classes: ArrayLike | None = None, scores: ArrayLike | None = None, **settings: Unpack[Settings]) -> Hulls:
     """The hulls of one mask, or of one stack of masks. solver="full" is the paper's algorithm."""
-    found = Stream(settings, look_ahead=0).process(mask, None)
+    found = Stream(settings, look_ahead=0).process(mask, classes=classes, scores=scores)
     assert found is not None, "without look-ahead, no frame is held"
     return found
 
@@ -57,17 +58,20 @@ def hull_of_points(
 
 
 def track(
-    masks: Iterable[ArrayLike], look_ahead: int = 25, **settings: Unpack[Settings]
+    masks: Iterable[ArrayLike], look_ahead: int = 25, *, classes: Iterable[ArrayLike] | None = None, scores: Iterable[ArrayLike] | None = None, **settings: Unpack[Settings]
 ) -> list[Hulls]:
     """The hulls of each frame of a clip, which may be a generator.
 
     Each frame's hulls may use the next `look_ahead` frames, to drop strays, fill gaps, join tracks
     and steady outlines. With zones or lines, the last frame also has the events that end the clip.
+    `classes` and `scores` have, for each frame, what `Engine.process` takes.
     """
     if not 0 <= look_ahead <= LONGEST_LOOK_AHEAD:
         raise ValueError(f"`look_ahead` must be from 0 to {LONGEST_LOOK_AHEAD}, not {look_ahead}")
     stream, found = Stream(settings, look_ahead), []
+    more = [repeat(None) if given is None else iter(given) for given in (classes, scores)]
     for mask in masks:
-        if (ready := stream.process(mask, None)) is not None:
+        own_classes, own_scores = (next(given, ()) for given in more)
+        if (ready := stream.process(mask, classes=own_classes, scores=own_scores)) is not None:
             found.append(ready)
     return found[:-1] + stream.native.drain(found[-1] if found else None)

@@ -4,10 +4,13 @@ from typing import Any, Final, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Engine", "Hull", "Hulls", "declared_settings"]
+__all__ = ["VERSION", "Engine", "Hull", "Hulls", "axes_of", "declared_settings"]
 
 VERSION: Final[str]
 
+_More = tuple[float | None, Sequence[tuple[int | None, float | None]]]
+
+def axes_of(shape: Sequence[int], are_bytes: bool) -> tuple[list[str | None] | None, bool]: ...
 def declared_settings() -> list[tuple[str, str, str]]: ...
 
 @final
@@ -43,8 +46,11 @@ class Hull:
     def confidence(self) -> float:
         """From 0 to 1."""
     @property
+    def score(self) -> float | None:
+        """The score that was given with the instance."""
+    @property
     def class_id(self) -> int | None:
-        """With classes, the mask's value."""
+        """With classes, the mask's value; or the class that was given with the instance."""
     @property
     def value(self) -> int | None:
         """With instances, its value in this frame, or its place in the stack plus 1."""
@@ -100,9 +106,9 @@ class Hulls:
 class Engine:
     def __new__(cls, settings: dict[str, str], look_ahead: int) -> Engine: ...
     def configure(self, settings: dict[str, str]) -> None: ...
-    def process(self, array: NDArray[Any], pts: float | None, time: float | None) -> tuple[Hulls | None, list[str]]: ...
+    def process(self, array: NDArray[Any], pts: float | None, more: _More) -> tuple[Hulls | None, list[str]]: ...
     def process_stack(
-        self, masks: Sequence[NDArray[Any]], size: tuple[int, int], pts: float | None, time: float | None
+        self, masks: Sequence[NDArray[Any]], size: tuple[int, int], pts: float | None, more: _More
     ) -> tuple[Hulls | None, list[str]]: ...
     def drain(self, last: Hulls | None) -> list[Hulls]: ...
     def finish(self) -> list[dict[str, Any]]: ...

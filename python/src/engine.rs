@@ -4,18 +4,21 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, UNIX_EPOCH};
 
-use gstrobusthull::internal::rfc3339;
 use gstrobusthull::internal::stream::settings;
+use gstrobusthull::internal::{Meaning, rfc3339};
 use gstrobusthull::{Error, Frame, FrameHulls, LookAhead, Settings};
 use numpy::{IntoPyArray, PyArray2, PyUntypedArray};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::arrays;
 use crate::results::{Hulls, events};
+use crate::{arrays, signals};
 
 /// A frame's hulls unless they are still held, and the warnings that came up.
 type Processed = (Option<Hulls>, Vec<String>);
+
+/// A frame's time of day, and the class and the score of each of its values from 1 on.
+type More = (Option<f64>, Vec<(Option<u32>, Option<f64>)>);
 
 /// Every method lets go of the GIL before it takes the lock, so threads may share an engine.
 #[pyclass(frozen, module = "robusthull._native")]
@@ -41,10 +44,10 @@ impl Engine {
         py: Python,
         array: &Bound<PyUntypedArray>,
         pts: Option<f64>,
-        time: Option<f64>,
+        more: More,
     ) -> PyResult<Processed> {
         let frame = arrays::frame(array)?.with_pts(pts);
-        self.run(py, time, |engine| engine.find(&frame))
+        self.run(py, more, |engine| engine.find(&frame))
     }
 
     fn process_stack(
@@ -53,10 +56,10 @@ impl Engine {
         masks: Vec<Bound<PyUntypedArray>>,
         size: [u32; 2],
         pts: Option<f64>,
-        time: Option<f64>,
+        more: More,
     ) -> PyResult<Processed> {
         let frames = masks.iter().map(arrays::frame).collect::<PyResult<Vec<Frame>>>()?;
-        self.run(py, time, |engine| engine.process_stack(&frames, size, pts))
+        self.run(py, more, |engine| engine.process_stack(&frames, size, pts))
     }
 
     /// The frames that are still held, after `last`, which was returned before.
@@ -95,7 +98,7 @@ impl Engine {
     fn run(
         &self,
         py: Python,
-        time: Option<f64>,
+        (time, meanings): More,
         work: impl FnOnce(&mut gstrobusthull::Engine) -> Result<FrameHulls, Error> + Send,
     ) -> PyResult<Processed> {
         let read = |seconds| {
@@ -106,10 +109,14 @@ impl Engine {
                 .ok_or_else(|| PyValueError::new_err("`time` must lie between 1970 and 9999"))
         };
         let time = time.map(read).transpose()?;
+        let legend = (1..)
+            .zip(meanings.into_iter().map(|(class, score)| Meaning { class, score }))
+            .collect();
         let run = || {
             let mut engine = self.lock();
             let mut hulls = work(engine.engine())?;
             hulls.time = time;
+            hulls.explain(engine.engine().settings().objects, &legend);
             let ready = engine.hold(hulls, None).map(Hulls::from);
             Ok((ready, engine.engine().take_warnings().iter().map(in_python).collect()))
         };
@@ -128,6 +135,9 @@ fn parse(given: &HashMap<String, String>) -> Result<Settings, Error> {
 }
 
 fn raise(error: Error) -> PyErr {
+    if let Some(exception) = signals::take_exception() {
+        return exception;
+    }
     match error {
         Error::Worker(_) => PyRuntimeError::new_err(in_python(&error)),
         _ => PyValueError::new_err(in_python(&error)),

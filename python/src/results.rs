@@ -174,7 +174,13 @@ impl Hull {
         self.object().confidence
     }
 
-    /// With objects="classes", the mask's value.
+    /// The score that was given with the instance.
+    #[getter]
+    fn score(&self) -> Option<f64> {
+        self.object().score
+    }
+
+    /// With objects="classes", the mask's value; or the class that was given with the instance.
     #[getter]
     fn class_id(&self) -> Option<u32> {
         self.object().class

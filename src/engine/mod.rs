@@ -12,7 +12,7 @@ pub mod background;
 mod events;
 mod evidence;
 mod fit;
-mod full;
+pub mod full;
 pub mod hindsight;
 pub mod model;
 mod network;

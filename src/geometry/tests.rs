@@ -101,3 +101,20 @@ proptest! {
         prop_assert!(f64::from(gap) <= nearest.max(0.0) + 1e-3);
     }
 }
+
+proptest! {
+    #![proptest_config(crate::seeded(200))]
+
+    #[test]
+    fn an_outline_without_tolerance_covers_just_its_pixels(pixels in proptest::collection::vec(any::<bool>(), 144)) {
+        let spans: Vec<_> = (0..144).filter(|&at| pixels[at as usize]).map(|at| Span { y: at / 12, start: at % 12, end: at % 12 + 1 }).collect();
+        let (pieces, mut covered) = (outline(&spans, 0.0, 0.0), vec![false; 144]);
+        for piece in &pieces {
+            prop_assert!(piece.iter().enumerate().all(|(place, ring)| (rings::area(ring) > 0.0) == (place == 0)));
+            for span in rings::spans(piece.iter(), 12, 12) {
+                covered[span.y as usize * 12..][span.columns()].iter_mut().for_each(|pixel| *pixel ^= true);
+            }
+        }
+        prop_assert_eq!(covered, pixels);
+    }
+}

@@ -64,6 +64,11 @@ impl Components<'_> {
 }
 
 impl<'a> Frame<'a> {
+    /// Whether it is luma with chroma, as video that has been compressed is.
+    pub(crate) fn is_yuv(&self) -> bool {
+        self.chroma.is_some() || matches!(self.format, PixelFormat::Yuy2 | PixelFormat::Uyvy)
+    }
+
     /// Whether it has colour planes, and a sample of their rows is not all grey.
     pub(crate) fn has_colour(&self) -> bool {
         self.chroma.iter().flatten().any(|plane| {

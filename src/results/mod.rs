@@ -12,4 +12,4 @@ pub use class_names::ClassNames;
 pub use event::{Direction, Event, Moment, rfc3339};
 pub use labels::{label_spans, spans_by_id};
 pub use placing::{MaskFit, Placement, is_same_shape};
-pub use record::{FrameHulls, MAX_OBJECTS, Object, rounded};
+pub use record::{FrameHulls, MAX_OBJECTS, Meaning, Object, rounded};

@@ -1,10 +1,12 @@
 //! What the engine reports. Serialised, a [`FrameHulls`] is one line of the JSON lines format.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Event;
 use crate::geometry::{Moments, Polygon, Span, rings};
-use crate::settings::Shape;
+use crate::settings::{Objects, Shape};
 
 /// The most objects reported for a frame. Beyond it, the largest are kept.
 pub const MAX_OBJECTS: usize = 1024;
@@ -43,6 +45,26 @@ impl FrameHulls {
     ) -> Self {
         Self { frame, pts, time: None, width, height, objects, events: Vec::new() }
     }
+
+    /// Gives each object what its value in the mask stands for.
+    #[doc(hidden)]
+    pub fn explain(&mut self, objects: Objects, legend: &BTreeMap<u32, Meaning>) {
+        for object in &mut self.objects {
+            let label = (objects == Objects::Labels).then_some(object.id as u32);
+            if let Some(meaning) =
+                object.value.or(object.class).or(label).and_then(|value| legend.get(&value))
+            {
+                (object.class, object.score) = (meaning.class, meaning.score);
+            }
+        }
+    }
+}
+
+/// What a detector said of one value of its mask.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meaning {
+    pub class: Option<u32>,
+    pub score: Option<f64>,
 }
 
 /// One object in one frame.
@@ -69,9 +91,12 @@ pub struct Object {
     /// From 0 to 1: how clear the evidence is, and how steadily the object has been followed.
     #[serde(default = "certain")]
     pub confidence: f64,
-    /// With `objects=classes`, the mask's value.
+    /// With `objects=classes`, the mask's value; or the class that a detector gave the instance.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub class: Option<u32>,
+    /// The score that a detector gave the instance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<f64>,
     /// With `objects=instances`, the value that it has in this frame's mask.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<u32>,
@@ -127,6 +152,7 @@ impl Object {
             age: 0,
             confidence: certain(),
             class: None,
+            score: None,
             value: None,
             filled: false,
             centroid: [0.0; 2],

@@ -108,7 +108,7 @@ settings! {
         warm_start: bool = true;
         /// Size of a worker pool of its own (auto: share one with the whole process)
         threads: Option<u32> = None, 1..=256;
-        /// Values above this are set (auto: half of the range, or 0 for labels, instances and classes)
+        /// Values above this are set (auto: by the values that the mask uses)
         threshold: Option<u32> = None, 0..=65_535;
         /// Take the values at or below the threshold as set, for dark objects on white
         invert: bool = false;

@@ -58,10 +58,13 @@ fn cvat_gets_keyframes_only_where_the_motion_changes() {
     let scratch = Scratch::new();
     let place = |t: i32| [10 + 3 * t.min(20), 10 + 2 * (t - 20).max(0), 30, 30];
     scratch.frames("clip", (0..40).map(|t| blocks(&[(place(t), if t == 30 { 0 } else { 255 })])));
-    let xml = scratch.annotate("clip --cvat - --cvat-tolerance 1").cleanly().out;
-    let frames: Vec<_> =
-        xml.split("<polygon frame=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
-    assert_eq!(frames, ["0", "20", "29", "30", "31", "39"]);
+    for shape in ["hull", "outline", "box", "rotated-box"] {
+        let run = scratch.annotate(&format!("clip --cvat - --cvat-tolerance 1 --shape {shape}"));
+        let xml = run.succeeds().says("CVAT orders these names as text").out;
+        let frames: Vec<_> =
+            xml.split(" frame=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+        assert_eq!(frames, ["0", "20", "29", "30", "31", "39"], "{shape}");
+    }
 }
 
 #[test]

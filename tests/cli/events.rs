@@ -27,7 +27,7 @@ fn a_walk_gives_its_events_its_row_and_its_trail_in_the_pictures_coordinates() {
             events.lines().collect::<Vec<_>>(),
             [
                 r#"{"event":"appear","id":1,"frame":0,"pts":null}"#,
-                r#"{"event":"cross","id":1,"line":"1e3","direction":"right","frame":14,"pts":null}"#,
+                r#"{"event":"cross","id":1,"line":"1e3","direction":"right","frame":15,"pts":null}"#,
                 r#"{"event":"enter","id":1,"zone":"007","frame":20,"pts":null}"#,
                 r#"{"event":"motion-begin","zone":"007","frame":20,"pts":null}"#,
                 r#"{"event":"exit","id":1,"zone":"007","dwell":1.0,"frame":30,"pts":null}"#,

@@ -46,7 +46,7 @@ fn every_format_gives_the_same_hulls() {
         objects.iter().map(|object| (object.id, object.class, object.bbox[2])).collect::<Vec<_>>()
     };
     assert_eq!(labels("wide.npy --objects labels"), [(7, None, 42), (70_000, None, 42)]);
-    assert_eq!(labels("nested.json --objects labels"), [(1, None, 10), (2, None, 42)]);
+    assert_eq!(labels("nested.json --objects labels"), [(1, Some(9), 10), (2, Some(9), 42)]);
     assert_eq!(labels("nested.json --objects classes"), [(1, Some(9), 42)]);
     assert_eq!(labels("stacks/logits.npy --threshold 0.5"), []);
     assert_eq!(labels("single/logits.tif --threshold -11.5").len(), 1);

@@ -1,6 +1,8 @@
 //! The command-line tool, run as a user runs it.
 
 mod batch;
+mod coco;
+mod corrections;
 mod data_sets;
 mod events;
 mod exports;
@@ -12,6 +14,8 @@ mod points;
 mod rerun;
 #[path = "../camera/rtsp.rs"]
 mod rtsp;
+mod shapes;
+mod stacks;
 mod support;
 mod usage;
 mod values;

@@ -11,7 +11,7 @@ use crate::support::*;
 const BATCH: &str = "set --jsonl out/{name}.jsonl --mask-pngs out/{name}";
 
 #[test]
-fn a_change_to_an_input_a_setting_or_an_output_redoes_that_input() {
+fn a_changed_input_or_setting_or_a_missing_output_redoes_that_input() {
     let scratch = Scratch::new();
     scratch.clip("set/a", 3);
     scratch.clip("set/b", 3);
@@ -25,11 +25,12 @@ fn a_change_to_an_input_a_setting_or_an_output_redoes_that_input() {
     fs::remove_file(scratch.path("set/a/2.png")).unwrap();
     run("").says("1 done, 1 skipped");
     assert_eq!(scratch.list("out/a"), ["0.png", "1.png"]);
-    scratch.write("out/b.jsonl", "damaged");
+    scratch.write("out/b.jsonl", "");
     run("").says("1 done, 1 skipped");
     assert_eq!(records(&scratch.read("out/b.jsonl")).len(), 3);
-    fs::remove_file(scratch.path("out/b/1.png")).unwrap();
+    fs::remove_dir_all(scratch.path("out/b")).unwrap();
     run("").says("1 done, 1 skipped");
+    assert_eq!(scratch.list("out/b").len(), 3);
     run(" --mot out/{name}.txt").says("2 done;");
 }
 

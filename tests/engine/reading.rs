@@ -1,6 +1,6 @@
 //! How pixels become a mask, and what is said when that seems to go wrong.
 
-use gstrobusthull::{Frame, FrameError, PixelFormat, Warning};
+use gstrobusthull::{Engine, Frame, FrameError, PixelFormat, Warning};
 
 use crate::canvas::*;
 
@@ -60,8 +60,32 @@ fn a_frame_that_does_not_fit_its_buffer_is_refused() {
 
 #[test]
 fn values_below_the_threshold_give_one_warning() {
-    let found = warnings("", &[square(1).frame(); 3]);
+    let found = warnings("threshold=127", &[square(1).frame(); 3]);
     assert!(matches!(found[..], [Warning::BelowThreshold { brightest: 1, threshold: 127, .. }]));
+}
+
+#[test]
+fn the_threshold_follows_the_values_until_a_reset() {
+    let mut engine = engine("");
+    let finds =
+        |engine: &mut Engine, value| engine.process(&square(value).frame()).unwrap().objects.len();
+    assert_eq!([1, 60, 255, 60].map(|value| finds(&mut engine, value)), [1, 1, 1, 0]);
+    engine.reset();
+    assert_eq!((finds(&mut engine, 1), engine.take_warnings()), (1, vec![]));
+}
+
+#[test]
+fn many_values_on_black_are_labels_even_if_they_reach_white() {
+    let cell = |canvas: Canvas, at: i32| {
+        canvas.fill(at as u8 + 1, [30 * (at % 16), 30 * (at / 16), 14, 14])
+    };
+    assert_eq!(objects("", (0..250).fold(Canvas::new(480, 480), cell)).len(), 250);
+    let terraces = (1..=30).fold(Canvas::new(700, 600), |canvas, at| {
+        canvas.fill(8 * at as u8, [9 * at, 9 * at, 700 - 18 * at, 600 - 18 * at])
+    });
+    assert_eq!(boxes(&objects("", terraces)), [[144, 144, 412, 312]]);
+    let found = warnings("", &[square(255).fill(60, [0, 40, 20, 20]).frame()]);
+    assert!(matches!(found[..], [Warning::ValueLeftOut { value: 60, .. }]));
 }
 
 #[test]

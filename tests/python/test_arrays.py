@@ -105,3 +105,37 @@ def test_results_as_arrays(block):
 def test_a_bad_array_names_its_fault(mask, error, cause):
     with pytest.raises(error, match=cause):
         robusthull.hulls(mask)
+
+
+@pytest.mark.parametrize(("kind", "count"), [("u1", 126), ("u1", 250), ("u2", 200), ("u2", 300)])
+def test_every_cell_of_a_label_map_is_found(kind, count):
+    values = np.arange(1, 301) * (np.arange(300) < count)
+    cells = np.kron(values.reshape(15, 20), np.pad(np.ones((16, 16), int), 12))
+    assert len(boxes(cells.astype(kind))) == count
+
+
+def test_objects_last_get_a_word(block):
+    with pytest.warns(robusthull.MaskWarning, match="moveaxis"):
+        robusthull.hulls(np.dstack([block()] * 12))
+    with pytest.raises(ValueError, match="moveaxis"):
+        robusthull.hulls(np.dstack([block()] * 2))
+
+
+def test_instances_keep_their_classes_and_scores(block):
+    stack = np.array([block(90, 50, 20, 20), block()])
+    for masks in stack, stack[0] + 2 * stack[1]:
+        found = robusthull.hulls(masks, classes=[0, 7], scores=[0.25, 0.5]).objects
+        assert [(hull.class_id, hull.score) for hull in found] == [(7, 0.5), (0, 0.25)]
+    clip = robusthull.track([stack] * 3, classes=[[0, 7]] * 3)
+    assert robusthull.to_detections(clip[2]).class_id.tolist() == [7, 0]
+    with pytest.raises(ValueError, match="2 masks, but 1 classes"):
+        robusthull.hulls(stack, classes=[3])
+
+
+def test_shapes(block):
+    mask = block() & ~block(30, 20, 10, 10) | block(50, 40, 10, 30)
+    hull = robusthull.hulls(mask, shape="outline").objects[0]
+    assert [[len(ring) for ring in piece] for piece in hull.shape] == [[6, 4]]
+    assert (hull.mask() == mask).all()
+    assert (robusthull.hulls(mask, shape="box").mask() == block(20, 10, 40, 60)).all()
+    assert hull.polygon.tolist() == robusthull.hulls(mask).objects[0].shape[0][0].tolist()

@@ -3,6 +3,7 @@
 import multiprocessing
 import pickle
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -102,12 +103,14 @@ def test_detections_keep_their_classes_and_gain_ids(block):
         np.array([0.6, 0.9]),
         np.array([5, 8]),
         data={"class_name": np.array(["cat", "dog"])},
+        metadata={"camera": 3},
     )
     engine = robusthull.Engine()
     hulls = engine.process(robusthull.from_detections(source, (160, 90)))
     found = robusthull.to_detections(hulls, source)
     assert (found.tracker_id.tolist(), found.class_id.tolist()) == ([1, 2], [8, 5])
     assert (found.confidence.tolist(), found["class_name"].tolist()) == ([0.9, 0.6], ["dog", "cat"])
+    assert found.metadata == {"camera": 3}
     assert found.xyxy[0].tolist() == [20, 10, 60, 40]
     assert (found.mask == masks[::-1]).all()
     assert robusthull.to_detections(hulls).class_id.tolist() == [0, 0]
@@ -145,3 +148,16 @@ def test_events_and_motion(block):
         assert robusthull.track(clip, look_ahead, frame_rate=10, **places)[-1].events == ends
     with pytest.raises(ValueError, match="cannot have = or ;"):
         robusthull.Engine(zones={"a;b": (0, 0, 5, 5)})
+
+
+def test_a_signal_stops_the_full_solver(block):
+    engine = robusthull.Engine(solver="full", model="exact", iterations=10**6, tolerance=0)
+    usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        with pytest.raises(KeyboardInterrupt):
+            engine.process(block())
+    finally:
+        signal.signal(signal.SIGALRM, usual)
+    # Had the solve run to its end, that frame would have been counted.
+    assert engine.process(np.zeros((9, 9), bool)).frame == 0

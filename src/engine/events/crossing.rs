@@ -25,7 +25,8 @@ impl Crossing {
         }
         if self.settled != side {
             let (from, to) = line.ends;
-            if offset.abs() > step.margin * (to[0] - from[0]).hypot(to[1] - from[1]) {
+            if step.is_clear_of(line.ends, offset.abs() / (to[0] - from[0]).hypot(to[1] - from[1]))
+            {
                 self.settle(line, step.id, events);
             }
         }

@@ -4,7 +4,8 @@ use crate::geometry::rings;
 use crate::results::Object;
 use crate::settings::Anchor;
 
-/// An object has passed a boundary for good once it is beyond it by this share of its shorter side,
+/// An object has passed a boundary for good once it is beyond it by this share of its own
+/// reach across it,
 const MARGIN: f64 = 0.25;
 /// and by this many pixels. So one that dithers there gives a single event.
 const LEAST_MARGIN: f64 = 4.0;
@@ -14,8 +15,8 @@ pub struct Step {
     pub from: [f64; 2],
     pub to: [f64; 2],
     pub bounds: Bounds,
-    /// In pixels.
-    pub margin: f64,
+    /// Of the object's box.
+    size: [f64; 2],
 }
 
 pub fn anchor(object: &Object, anchor: Anchor) -> [f64; 2] {
@@ -27,8 +28,15 @@ pub fn anchor(object: &Object, anchor: Anchor) -> [f64; 2] {
 
 impl Step {
     pub fn new(object: &Object, from: [f64; 2], to: [f64; 2]) -> Self {
-        let margin = (MARGIN * f64::from(object.bbox[2].min(object.bbox[3]))).max(LEAST_MARGIN);
-        Self { id: object.id, from, to, bounds: Bounds::around([from, to]), margin }
+        let size = [object.bbox[2], object.bbox[3]].map(f64::from);
+        Self { id: object.id, from, to, bounds: Bounds::around([from, to]), size }
+    }
+
+    /// Whether the object is for good on its side of `edge`, which is `distance` pixels away.
+    pub fn is_clear_of(&self, (from, to): ([f64; 2], [f64; 2]), distance: f64) -> bool {
+        let [dx, dy] = [0, 1].map(|axis| (to[axis] - from[axis]).abs());
+        distance > LEAST_MARGIN
+            && distance * dx.hypot(dy) >= MARGIN * (dy * self.size[0] + dx * self.size[1])
     }
 
     /// Whether the step's line passes between the ends of `edge`.

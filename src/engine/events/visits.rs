@@ -46,7 +46,7 @@ impl Visits {
                 }
                 None => continue,
             }
-            let is_far = |edge| rings::distance_to_edge(edge, step.to) > step.margin;
+            let is_far = |edge| step.is_clear_of(edge, rings::distance_to_edge(edge, step.to));
             if !is_inside && rings::edges(ring).all(is_far) {
                 self.end(id, |zone| zone == name, events);
             }

@@ -87,8 +87,14 @@ impl FullSolver {
     }
 }
 
+/// Lets Python hear of Ctrl-C during a long solve. Once it has said true, it must do so until the
+/// error has been returned.
+pub static INTERRUPT: std::sync::OnceLock<fn() -> bool> = std::sync::OnceLock::new();
+
 fn converge(problem: &Problem, start: &Start, iterate: &mut Iterate) -> Result<u32, Error> {
     let mut admm = Admm::new(problem.set.ncols(), problem.set.nrows());
+    let must_stop = INTERRUPT.get().copied().unwrap_or(|| false);
+    admm.must_stop = must_stop;
     let mass = problem.set.mapv(f32::from);
     // Returns the iterations done, and the net change of φ per cell.
     let mut run = |iterate: &mut Iterate, most| {
@@ -96,7 +102,10 @@ fn converge(problem: &Problem, start: &Start, iterate: &mut Iterate) -> Result<u
         let done = admm
             .run(iterate, mass.view(), &start.landmarks, &problem.parameters, most)
             .map_err(|_| problem.diverged("the level set blew up"))?;
-        Ok::<_, Error>((done, (before - &iterate.level_set).abs().mean().unwrap_or(0.0)))
+        if must_stop() {
+            return Err(Error::Interrupted);
+        }
+        Ok((done, (before - &iterate.level_set).abs().mean().unwrap_or(0.0)))
     };
     let mut iterations = 0;
     while iterations < problem.max_iterations {

@@ -47,6 +47,8 @@ pub struct Admm {
     height: usize,
     planes: Planes,
     spectral: Spectral,
+    /// Asked after each iteration. A run ends early if it says so.
+    pub must_stop: fn() -> bool,
 }
 
 impl Admm {
@@ -58,7 +60,7 @@ impl Admm {
     /// The same, with chosen vector instructions.
     pub fn with_level(level: Level, width: usize, height: usize) -> Self {
         let (planes, spectral) = (Planes::new(width, height), Spectral::new(width, height));
-        Self { level, width, height, planes, spectral }
+        Self { level, width, height, planes, spectral, must_stop: || false }
     }
 
     /// Improves `iterate`, and returns the iterations done. On divergence it is left as it was.
@@ -94,7 +96,7 @@ impl Admm {
             if change.is_nan() || change > ABSURD_CHANGE {
                 return Err(Diverged { iteration });
             }
-            if change <= parameters.tolerance {
+            if change <= parameters.tolerance || (self.must_stop)() {
                 break;
             }
         }

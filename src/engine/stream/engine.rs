@@ -13,7 +13,7 @@ use crate::engine::events::Observer;
 use crate::engine::evidence::{Evidence, FromMasks, FromPictures};
 use crate::engine::pool::Pool;
 use crate::error::{Error, Warning};
-use crate::mask::{BitMask, Frame, Reading, check_size};
+use crate::mask::{AutoThreshold, BitMask, Frame, Reading, check_size};
 use crate::results::{Event, FrameHulls, Object, rfc3339};
 use crate::settings::{Objects, Settings, Solver};
 
@@ -29,6 +29,7 @@ pub struct Engine {
     windowed: WindowedSolver,
     whole: WholeFrames,
     observer: Observer,
+    threshold: AutoThreshold,
     misreading: Misreading,
     omissions: Omissions,
     frames: u64,
@@ -55,6 +56,7 @@ impl Engine {
             tracker: Tracks::default(),
             windowed: WindowedSolver::default(),
             whole: WholeFrames::default(),
+            threshold: AutoThreshold::default(),
             misreading: Misreading::default(),
             omissions: Omissions::default(),
             frames: 0,
@@ -85,6 +87,9 @@ impl Engine {
         if method(&settings) != method(&self.settings) {
             self.reset();
         }
+        if settings.channel != self.settings.channel {
+            self.threshold = AutoThreshold::default();
+        }
         self.observer.configure(&settings);
         self.settings = settings;
         Ok(())
@@ -111,7 +116,7 @@ impl Engine {
     }
 
     fn forget(&mut self) {
-        (self.pictures, self.masks, self.evidence) = Default::default();
+        (self.pictures, self.masks, self.evidence, self.threshold) = Default::default();
         self.tracker.reset();
         self.windowed.reset();
         self.whole = WholeFrames::default();
@@ -145,7 +150,7 @@ impl Engine {
     /// background is then known from the start. Frames of another size than the first are ignored.
     #[doc(hidden)]
     pub fn preview(&mut self, frame: &Frame) -> Result<(), Error> {
-        reading::of_frame(frame, &self.settings)?;
+        reading::of_frame(frame, &self.settings, &mut self.threshold)?;
         let pictures = self.pictures.get_or_insert_with(|| FromPictures::new(frame));
         if pictures.size == [frame.width, frame.height] {
             pictures.preview(frame, &mut self.pool)
@@ -175,7 +180,10 @@ impl Engine {
             );
             return Err(Error::Setting { name: "stack".into(), problem });
         }
-        let read = |mask| Ok((mask, reading::of_layer(mask, &self.settings)?));
+        let mut read =
+            |mask| Ok((mask, reading::of_mask(mask, &self.settings, Some(&mut self.threshold))?));
+        // All masks have a say in the threshold, before any is read by it.
+        masks.iter().try_for_each(|mask| read(mask).map(drop))?;
         let layers = masks.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
         check_size(width, height)?;
         let blank = vec![0; width as usize];
@@ -193,9 +201,9 @@ impl Engine {
         if self.size().is_some_and(|size| size != [frame.width, frame.height]) {
             self.forget();
         }
-        let Self { settings, pool, evidence, tracker, pictures, masks, .. } = self;
+        let Self { settings, pool, evidence, tracker, pictures, masks, threshold, .. } = self;
         let (mut labels, mut misread, mut reading) =
-            (None, None, reading::of_frame(frame, settings)?);
+            (None, None, reading::of_frame(frame, settings, threshold)?);
         if layers.is_some() {
             // What lies under a stack stays blank, even with `invert`.
             reading = reading.choosing(&[], &[0]);
@@ -241,6 +249,7 @@ impl Engine {
         });
         [
             misread,
+            self.threshold.left_out.map(|value| Warning::ValueLeftOut { value }),
             overflow,
             fleeting,
             omitted.flatten(),

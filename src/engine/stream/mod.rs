@@ -9,3 +9,4 @@ mod whole;
 mod windowed;
 
 pub use engine::Engine;
+pub use reading::set_values;

@@ -1,42 +1,65 @@
 //! How the settings say that a frame is read.
 
 use crate::error::Error;
-use crate::mask::{Channel, Frame, PixelFormat, Reading};
+use crate::mask::{AutoThreshold, BitMask, Channel, Frame, PixelFormat, Reading};
 use crate::settings::Settings;
 
 /// How the mask is read: the frame itself, or the grey mask that the background makes of it.
-pub fn of_frame(frame: &Frame, settings: &Settings) -> Result<Reading, Error> {
-    let Settings { threshold, invert, channel, .. } = *settings;
+pub fn of_frame(
+    frame: &Frame,
+    settings: &Settings,
+    auto: &mut AutoThreshold,
+) -> Result<Reading, Error> {
     if settings.subtract_background {
         if !frame.format.is_pictorial() {
             let problem = "needs pictures of 8 or 16 bits, and this frame is a mask".into();
             return Err(Error::Setting { name: "subtract-background".into(), problem });
         }
-        return Ok(Reading::new(PixelFormat::Gray8, Channel::Auto, threshold, invert)?);
+        return Ok(Reading::new(
+            PixelFormat::Gray8,
+            Channel::Auto,
+            settings.threshold,
+            settings.invert,
+        )?);
     }
-    let has_labels = settings.objects.tells_values_apart();
-    let reading =
-        Reading::new(frame.format, channel, threshold.or(has_labels.then_some(0)), invert)?
-            .choosing(&settings.values, &settings.ignore_values);
-    Ok(with_float_threshold(reading, frame, settings, has_labels.then_some(0.5)))
+    // Ignored values show that the others are labels, though not in video, whose black is not 0.
+    let has_labels = settings.objects.tells_values_apart()
+        || !settings.values.is_empty()
+        || !settings.ignore_values.is_empty() && !frame.is_yuv() && frame.format.is_pictorial();
+    Ok(of_mask(frame, settings, (!has_labels).then_some(auto))?
+        .choosing(&settings.values, &settings.ignore_values))
 }
 
-/// How one mask of a stack is read. It is set or clear, whatever `objects` says.
-pub fn of_layer(mask: &Frame, settings: &Settings) -> Result<Reading, Error> {
-    let reading = Reading::new(mask.format, settings.channel, settings.threshold, settings.invert)?;
-    Ok(with_float_threshold(reading, mask, settings, None))
-}
-
-fn with_float_threshold(
-    reading: Reading,
+/// Without `auto`, the values are labels. A mask of a stack is set or clear, whatever `objects` says.
+pub fn of_mask(
     frame: &Frame,
     settings: &Settings,
-    usual: Option<f64>,
-) -> Reading {
-    let given = settings.float_threshold.or(settings.threshold.map(f64::from));
+    auto: Option<&mut AutoThreshold>,
+) -> Result<Reading, Error> {
+    let with = |threshold| Reading::new(frame.format, settings.channel, threshold, settings.invert);
     if frame.format == PixelFormat::Float32 {
-        reading.of_floats(frame, given.or(usual))
-    } else {
-        reading
+        let given = settings.float_threshold.or(settings.threshold.map(f64::from));
+        return Ok(with(None)?.of_floats(frame, given.or(auto.is_none().then_some(0.5))));
     }
+    let given = settings.threshold.or(settings.float_threshold.map(|given| given as u32));
+    Ok(with(match auto {
+        _ if given.is_some() => given,
+        Some(auto) if frame.format.is_pictorial() => {
+            auto.look(frame, &with(None)?);
+            auto.value
+        }
+        _ => Some(0),
+    })?)
+}
+
+/// Each pixel's value if it is set, as an engine with `settings` would read this frame alone.
+pub fn set_values(frame: &Frame, settings: &Settings) -> Result<Vec<Option<u32>>, Error> {
+    let reading = of_frame(frame, settings, &mut AutoThreshold::default())?;
+    let mut mask = BitMask::new(frame.width, frame.height);
+    reading.pack(fearless_simd::Level::new(), frame, 0, mask.rows_mut(0..frame.height as usize));
+    let mut values = vec![None; frame.width as usize * frame.height as usize];
+    for (x, y) in mask.runs().flat_map(|run| run.columns().map(move |x| (x, run.y as usize))) {
+        values[y * frame.width as usize + x] = Some(reading.value(frame, x, y));
+    }
+    Ok(values)
 }

@@ -1,5 +1,6 @@
 //! The flags of `annotate`.
 
+use std::collections::BTreeMap;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
@@ -7,11 +8,13 @@ use crate::export::Categories;
 use gstrobusthull::Objects;
 use gstrobusthull::internal::ClassNames;
 use gstrobusthull::internal::draw::Style;
-use gstrobusthull::internal::mask::check_size;
+use gstrobusthull::internal::mask::{Axis, check_size};
 
 use super::output::Outputs;
 use crate::flags::{COMMON, SettingFlags, StyleFlags, between};
+use crate::input::{Colour, Content, Hints, parse_axes, parse_colour};
 
+const USUAL_LABEL: &str = "object";
 const EXAMPLES: &str = "\
 Examples:
   A folder of masks, as JSON lines:
@@ -58,11 +61,14 @@ pub struct Args {
     #[command(flatten, next_help_heading = "Output")]
     pub outputs: Outputs,
     /// The objects' class, in the formats that have one
-    #[arg(long, value_name = "TEXT", default_value = "object", value_parser = label)]
+    #[arg(long, value_name = "TEXT", default_value = USUAL_LABEL, value_parser = label)]
     pub label: String,
-    /// With --objects classes, the classes' names in exports and previews, as 1=person,2=car
+    /// The classes' names in exports and previews, as 1=person,2=car
     #[arg(long, value_name = "NAMES", default_value = "", hide_default_value = true)]
     pub class_names: ClassNames,
+    /// The classes that the masks' COCO files have, with their names.
+    #[arg(skip)]
+    pub titles: BTreeMap<u32, String>,
     /// Give CVAT keyframes only where its own interpolation would be off by more pixels than this
     #[arg(long, value_name = "PIXELS", value_parser = between(0.0, 1000.0))]
     pub cvat_tolerance: Option<f64>,
@@ -73,8 +79,8 @@ pub struct Args {
     /// How frames are saved [default: jpeg in a set of several inputs, otherwise png]
     #[arg(long, value_name = "CHOICE", help_heading = "Data set")]
     pub image_format: Option<ImageFormat>,
-    /// Set this share of the inputs aside for validation, each one whole. The path of --coco then
-    /// needs {split} in it
+    /// Set this share of the inputs aside for validation, each one whole; or of the pictures of one
+    /// folder of --stills. The path of --coco then needs {split} in it
     #[arg(long, value_name = "X", value_parser = between(0.001, 0.999), help_heading = "Data set")]
     pub val_share: Option<f64>,
 
@@ -87,6 +93,14 @@ pub struct Args {
     /// In a batch, read numbered folders as the objects of one clip, as SAM 2 writes them
     #[arg(long, help_heading = "Input")]
     pub object_folders: bool,
+    /// Which axis of a NumPy array is which: t for frames, n for objects, y, x, and c for colours,
+    /// as in yxn [default: by its shape]
+    #[arg(long, value_name = "LETTERS", value_parser = parse_axes, help_heading = "Input")]
+    pub axes: Option<Box<[Axis]>>,
+    /// The colours of a label map that are the values 1, 2 and so on, as c80000,00c800 [default: as
+    /// they come up]
+    #[arg(long, visible_alias = "colors", value_name = "LIST", value_delimiter = ',', value_parser = parse_colour, help_heading = "Input")]
+    pub colours: Vec<Colour>,
     /// The frame that a CSV file's points lie in [default: up to the furthest point]
     #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Input")]
     pub size: Option<[u32; 2]>,
@@ -97,7 +111,7 @@ pub struct Args {
     /// Inputs to work on at once [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]
     pub jobs: Option<NonZeroUsize>,
-    /// Also redo inputs whose outputs are up to date
+    /// Also redo inputs that are up to date, and replace what was changed or deleted by hand
     #[arg(short, long, help_heading = "Batch")]
     pub force: bool,
     /// Print each input's name, as a JSON string on a line, and stop
@@ -140,12 +154,26 @@ impl ImageFormat {
 }
 
 impl Args {
+    /// Whether objects get the classes that their masks have. `--label` gives all instances one.
     pub fn has_classes(&self) -> bool {
-        self.settings.0.objects == Objects::Classes
+        match self.settings.0.objects {
+            Objects::Instances | Objects::Labels => self.label == USUAL_LABEL,
+            objects => objects == Objects::Classes,
+        }
     }
 
     pub fn categories(&self) -> Categories {
-        Categories::new(&self.label, self.has_classes().then_some(&self.class_names))
+        Categories::new(&self.label, &self.class_names, &self.titles)
+    }
+
+    pub fn hints(&self) -> Hints<'_> {
+        let content = match self.settings.0.objects {
+            _ if self.settings.0.subtract_background => Content::Pictures,
+            Objects::Classes => Content::Classes,
+            Objects::Instances | Objects::Labels => Content::Instances,
+            _ => Content::Masks,
+        };
+        Hints { content, axes: self.axes.as_deref().unwrap_or_default(), is_one_frame: false }
     }
 
     pub fn style(&self) -> Style {

@@ -10,9 +10,9 @@ use gstrobusthull::Warning;
 
 use super::Args;
 use super::args::{Fit, ImageFormat};
-use super::clip::Sources;
+use super::clip::{Clip, Sources};
 use super::layout::Layout;
-use crate::input::{Content, Frames, Mask, MaskReader, Raster, Shot, Turn};
+use crate::input::{Colours, Content, Frames, Mask, MaskReader, Raster, Shot, Source, Turn};
 use crate::notes::Notes;
 
 const ITS_MASKS: &str = "its masks";
@@ -48,20 +48,15 @@ pub struct Feed<'a> {
 impl<'a> Feed<'a> {
     pub fn open(
         sources: &'a Sources,
-        image_format: ImageFormat,
+        clip: &Clip,
         args: &'a Args,
         notes: &'a Notes,
     ) -> Result<Self> {
         let settings = &args.settings.0;
-        let content = match () {
-            () if settings.subtract_background => Content::Pictures,
-            () if args.has_classes() => Content::Classes,
-            () => Content::Masks,
-        };
-        let open = |source| Frames::open(source, content, notes);
+        let open = |source| Frames::open(source, args.hints(), notes);
         let mut frames = open(&sources.input)?;
         let mut masks = sources.masks.as_ref().map(open).transpose().context(ITS_MASKS)?;
-        let reader = match &mut masks {
+        let mut reader = match &mut masks {
             _ if args.stills || settings.subtract_background => MaskReader::per_frame(settings),
             None => MaskReader::for_clip(&mut frames, |mask| mask, settings, notes)?,
             Some(masks) => {
@@ -79,11 +74,23 @@ impl<'a> Feed<'a> {
                 MaskReader::for_clip(masks, fit, settings, notes).context(ITS_MASKS)?
             }
         };
+        let are_classes = args.hints().content == Content::Classes;
+        reader.colours =
+            Colours::new(&args.colours, are_classes && clip.has_company, clip.colours.clone());
         let mut seen = HashSet::new();
         let stems = sources.input.frame_files().into_iter().filter_map(Path::file_stem);
         let shared_stems = stems.filter(|&stem| !seen.insert(stem)).collect();
         let masks = masks.map(|masks| (masks, None));
-        Ok(Self { frames, masks, sources, reader, shared_stems, image_format, args, notes })
+        Ok(Self {
+            frames,
+            masks,
+            sources,
+            reader,
+            shared_stems,
+            image_format: clip.image_format,
+            args,
+            notes,
+        })
     }
 
     pub fn next(&mut self) -> Result<Option<Pair<'a>>> {
@@ -98,7 +105,12 @@ impl<'a> Feed<'a> {
                 None => (Some(raster), None),
             };
             let numbered = || FrameName::numbered(index, self.image_format.extension());
-            let name = file.map_or_else(numbered, |file| self.name_of(file));
+            let name = match &self.sources.input {
+                Source::Coco(own) if own.has_names => {
+                    FrameName::given(&own.frames[index as usize].1)
+                }
+                _ => file.map_or_else(numbered, |file| self.name_of(file)),
+            };
             let mask = mask.map(|mask| self.reader.mask(mask, notes)).transpose()?;
             return Ok(Some(Pair {
                 index,

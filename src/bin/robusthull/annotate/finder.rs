@@ -4,13 +4,18 @@ use std::collections::VecDeque;
 
 use anyhow::{Context, Result};
 use gstrobusthull::internal::mask::BitMask;
-use gstrobusthull::{Channel, Engine, Event, FrameHulls, LookAhead, Settings, Warning};
+use gstrobusthull::{
+    Channel, Engine, Event, Frame, FrameHulls, LookAhead, Objects, Settings, Warning,
+};
 use ndarray::Array2;
 
 use super::Args;
 use super::feed::Pair;
 use super::output::{Format, Scene};
 use crate::input::{Picture, Raster};
+
+/// Past this many pixels in all masks of a frame, overlaps go to the smaller object.
+const MOST_LAYERED: usize = 1 << 31;
 
 pub struct Finder<'a> {
     engine: LookAhead,
@@ -70,16 +75,29 @@ impl<'a> Finder<'a> {
         if self.args.stills {
             engine.reset();
         }
-        if let Some(mask) = &pair.mask {
-            let thresholds =
-                (Some(mask.threshold as u32).map(|whole| whole.min(65_535)), Some(mask.threshold));
-            if (self.settings.threshold, self.settings.float_threshold) != thresholds {
-                (self.settings.threshold, self.settings.float_threshold) = thresholds;
-                engine.configure(self.settings.clone())?;
-            }
-            return Ok(engine.find(&mask.frame()?.with_pts(pair.pts))?);
+        let Some(mask) = &pair.mask else {
+            return Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pair.pts))?);
+        };
+        if mask.suit(&mut self.settings) {
+            engine.configure(self.settings.clone())?;
         }
-        Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
+        let mut hulls = match layers_of(&mask.raster, &self.settings) {
+            Some(layers) => {
+                let [width, height] = mask.raster.size();
+                let frames = layers.iter().map(|layer| Frame::bools(layer, width, height));
+                engine.process_stack(
+                    &frames.collect::<Result<Vec<_>, _>>()?,
+                    [width, height],
+                    pair.pts,
+                )?
+            }
+            None => engine.find(&mask.frame()?.with_pts(pair.pts))?,
+        };
+        hulls.explain(self.settings.objects, &mask.raster.legend);
+        if !self.args.has_classes() {
+            hulls.objects.iter_mut().for_each(|object| object.class = None);
+        }
+        Ok(hulls)
     }
 
     fn scene(&mut self, mut hulls: FrameHulls) -> Option<Scene<'a>> {
@@ -94,4 +112,23 @@ impl<'a> Finder<'a> {
 
 fn picture_of<'a>(pair: &'a Pair) -> Result<Picture<'a>> {
     pair.picture.as_ref().map(Picture::of).context("the frame has no picture")
+}
+
+/// A mask for each value from 1 on, if objects overlap and each is to be found whole.
+fn layers_of(raster: &Raster, settings: &Settings) -> Option<Vec<Vec<bool>>> {
+    let count = raster.layers.iter().map(|layer| layer.0 as usize).max()?;
+    let is_plain =
+        matches!(settings.objects, Objects::Instances | Objects::Labels) && !settings.invert;
+    if !is_plain || count.saturating_mul(raster.samples.len()) > MOST_LAYERED {
+        return None;
+    }
+    let is_chosen = |value| {
+        (settings.values.is_empty() || settings.values.contains(value))
+            && !settings.ignore_values.contains(value)
+    };
+    let mut layers = vec![vec![false; raster.samples.len()]; count];
+    for (value, pixels) in raster.layers.iter().filter(|layer| is_chosen(&layer.0)) {
+        pixels.iter().for_each(|&pixel| layers[*value as usize - 1][pixel as usize] = true);
+    }
+    Some(layers)
 }

@@ -6,10 +6,10 @@ use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::Args;
-use super::clip::Clip;
+use super::clip::{Clip, Sources};
 use super::feed::Feed;
 use super::finder::Finder;
-use super::output::{Claim, Recipe, Scene, Target, Writer};
+use super::output::{Claim, Format, Kept, Recipe, Scene, Target, Writer, prepare_colours};
 use super::pairing;
 use crate::input::Source;
 use crate::notes::{Notes, describe};
@@ -26,6 +26,7 @@ pub enum Outcome {
         frames: u64,
         /// Whether another release had made it.
         is_upgrade: bool,
+        kept: Kept,
     },
     UpToDate,
     /// The only output was a pipe, and it was closed, as by `head`.
@@ -43,15 +44,15 @@ impl<'a> Job<'a> {
         if is_up_to_date() {
             return Ok(Outcome::UpToDate);
         }
-        if sources.masks.is_none() && pairing::part(sources.input.files()).is_some() {
-            notes.warn(
-                "the folder seems to have pictures beside their masks: give it as --masks too",
-            );
+        warn_of_layout(clip, sources, notes);
+        if let Some(table) = &clip.colours {
+            prepare_colours(table, clip.targets.iter().all(|target| !target.is_part))?;
         }
-        let mut feed = Feed::open(sources, clip.image_format, args, notes)?;
+        let mut feed = Feed::open(sources, clip, args, notes)?;
         let first = feed.next()?.context("no frame could be read")?;
         let claims = clip.targets.iter().map(|target| Claim::new(target, notes));
-        let claims = claims.collect::<Result<Vec<_>>>()?;
+        let mut claims = claims.collect::<Result<Vec<_>>>()?;
+        claims.iter_mut().for_each(|claim| claim.begin_set(clip));
         // Another process may have finished the clip while this one waited for its claims.
         if is_up_to_date() {
             return Ok(Outcome::UpToDate);
@@ -62,7 +63,14 @@ impl<'a> Job<'a> {
 
         let formats = clip.targets.iter().map(|target| target.format);
         let mut finder = Finder::new(args, formats)?;
-        let mut write = |scene: Scene| writers.iter_mut().try_for_each(|writer| writer.add(&scene));
+        let mut write = |scene: Scene| {
+            if scene.hulls.objects.is_empty()
+                && sources.all().any(|own| matches!(own, Source::Points(..)))
+            {
+                notes.warn("the points lie too far apart to be told from noise, so they have no hull: if none is noise, use --model exact");
+            }
+            writers.iter_mut().try_for_each(|writer| writer.add(&scene))
+        };
         let (mut unseen, mut frames) = (VecDeque::from([first]), 0);
         let read = |feed: &mut Feed<'a>| {
             feed.next().inspect_err(|error| notes.fault(error)).ok().flatten()
@@ -96,7 +104,21 @@ impl<'a> Job<'a> {
         let events = finder.finish();
         writers.into_iter().try_for_each(|writer| writer.finish(&events))?;
         let recipe = (!notes.has_faults()).then_some(&recipe);
-        claims.into_iter().try_for_each(|claim| claim.publish(recipe, notes))?;
-        Ok(Outcome::Written { frames, is_upgrade })
+        let kept = claims
+            .into_iter()
+            .map(|claim| claim.publish(recipe, args.force, notes))
+            .sum::<Result<_>>()?;
+        Ok(Outcome::Written { frames, is_upgrade, kept })
+    }
+}
+
+fn warn_of_layout(clip: &Clip, sources: &Sources, notes: &Notes) {
+    if sources.masks.is_none() && pairing::part(sources.input.files()).is_some() {
+        notes.warn("the folder seems to have pictures beside their masks: give it as --masks too");
+    }
+    if clip.targets.iter().any(|target| target.format == Format::Cvat)
+        && !sources.input.frame_files().is_sorted_by_key(|file| file.file_name())
+    {
+        notes.warn("CVAT orders these names as text, 10 before 2: give its task the sorting method \"natural\", or pad the numbers with zeros");
     }
 }

@@ -18,16 +18,23 @@ use anyhow::{Result, ensure};
 pub use args::Args;
 use gstrobusthull::{Engine, LookAhead};
 
-use crate::input::STDIN;
+use self::clip::Sources;
+use crate::input::{STDIN, Source};
 use crate::notes;
 
-pub fn run(args: &Args) -> Result<ExitCode> {
-    let plan = match check(args).and_then(|()| batch::plan(args)) {
+pub fn run(mut args: Args) -> Result<ExitCode> {
+    let plan = match check(&args).and_then(|()| batch::plan(&args)) {
         Ok(plan) => plan,
         Err(error) => {
             return Ok(notes::refuse(&error));
         }
     };
+    for source in plan.clips.iter().flat_map(|clip| &clip.sources).flat_map(Sources::all) {
+        if let (Source::Coco(file), true) = (source, args.has_classes()) {
+            args.titles.extend(file.classes.clone());
+        }
+    }
+    let args = &args;
     if args.list {
         for clip in &plan.clips {
             writeln!(io::stdout(), "{}", serde_json::to_string(&clip.name)?)?;
@@ -54,7 +61,7 @@ fn check(args: &Args) -> Result<()> {
     );
     ensure!(
         args.class_names.is_empty() || args.has_classes(),
-        "--class-names needs --objects classes; for one name for all objects, use --label"
+        "--class-names needs --objects classes, or instances from a COCO file; for one name for all objects, use --label"
     );
     for (flag, is_given) in [("--masks", args.masks.is_some()), ("--stills", args.stills)] {
         ensure!(

@@ -35,6 +35,25 @@ pub fn by_name(pictures: &[PathBuf], masks: &[PathBuf]) -> Option<Vec<Option<usi
     Some(places(pictures, masks)).filter(|found| found.iter().flatten().count() >= needed)
 }
 
+/// The places of each picture's masks, if some have several, as `ant.jpg` has `ant-leaf-0.png` and
+/// `ant-leaf-1.png`. A mask belongs to the longest name that its own begins with.
+pub fn several_by_name(pictures: &[PathBuf], masks: &[PathBuf]) -> Option<Vec<Vec<usize>>> {
+    let places: HashMap<_, _> = stems(pictures).into_iter().zip(0..).collect();
+    let mut groups = vec![Vec::new(); pictures.len()];
+    for (mask, stem) in stems(masks).iter().enumerate() {
+        // One that has a picture's very name is that picture's only mask.
+        if places.contains_key(stem) {
+            return None;
+        }
+        let mut seams = stem.rmatch_indices(|letter: char| !letter.is_alphanumeric());
+        if let Some(&picture) = seams.find_map(|(at, _)| places.get(&stem[..at])) {
+            let group: &mut Vec<_> = &mut groups[picture];
+            group.push(mask);
+        }
+    }
+    groups.iter().any(|own| own.len() > 1).then_some(groups)
+}
+
 /// Whether the numbers of each picture and the mask at its place differ by one and the same amount.
 fn are_in_step(pictures: &[String], masks: &[String]) -> bool {
     // A core has no leading zeros, so that of 0 is empty.
@@ -67,8 +86,8 @@ pub fn leftovers(
     pictures: &[PathBuf],
     masks: &[PathBuf],
     places: &[Option<usize>],
+    used: &HashSet<usize>,
 ) -> Option<String> {
-    let used: HashSet<_> = places.iter().flatten().copied().collect();
     let bare =
         pictures.iter().zip(places).filter(|(_, place)| place.is_none()).map(|(file, _)| file);
     let spare =

@@ -7,7 +7,7 @@ use gstrobusthull::internal::geometry::Span;
 use gstrobusthull::{FrameHulls, Object, Objects, Polygon, Settings};
 
 use super::score::pairs;
-use crate::input::{Content, Frames, Mask, MaskReader, Raster, Samples, Source};
+use crate::input::{Frames, Hints, Mask, MaskReader, Raster, Samples, Source};
 use crate::notes::Notes;
 
 /// Whether some frame has solid areas of several values. Soft edges have many values too, but
@@ -16,14 +16,14 @@ pub fn is_label_map(source: &Source, settings: &Settings) -> Result<bool> {
     let (notes, mut settings) = (Notes::silent(), settings.clone());
     settings.objects = Objects::Labels;
     let (mut reader, mut frames) =
-        (MaskReader::per_frame(&settings), Frames::open(source, Content::Masks, &notes)?);
+        (MaskReader::per_frame(&settings), Frames::open(source, Hints::default(), &notes)?);
     while let Some(shot) = frames
         .next(&notes)?
         .filter(|shot| !shot.raster.lossy && !matches!(shot.raster.samples, Samples::Floats(_)))
     {
         let Ok(mask) = reader.mask(shot.raster, &notes) else { break };
         let mut by_label = BTreeMap::<u32, [u64; 2]>::new();
-        for (label, run) in runs(&mask, true) {
+        for (label, run) in runs(&mask, &settings)? {
             let [pixels, runs] = by_label.entry(label).or_default();
             (*pixels, *runs) = (*pixels + u64::from(run.pixels()), *runs + 1);
         }
@@ -41,13 +41,12 @@ pub fn read(
     notes: &Notes,
     mut take: impl FnMut(FrameHulls) -> Result<()>,
 ) -> Result<()> {
-    let mut frames = Frames::open(source, Content::Masks, notes)?;
+    let mut frames = Frames::open(source, Hints::default(), notes)?;
     let mut reader = MaskReader::for_clip(&mut frames, Raster::upright, settings, notes)?;
     let (mut previous, mut last_id) = (Vec::new(), 0);
     while let Some(shot) = frames.next(notes)? {
         let mask = reader.mask(shot.raster.upright(), notes)?;
-        let (labels, runs): (Vec<u32>, Vec<Span>) =
-            runs(&mask, settings.objects == Objects::Labels).into_iter().unzip();
+        let (labels, runs): (Vec<u32>, Vec<Span>) = runs(&mask, settings)?.into_iter().unzip();
         let objects = if settings.objects == Objects::Many {
             // A shape has no id of its own, so it inherits that of the shape it overlaps best.
             let mut objects = hulls(&runs, connect(&runs).into_iter().map(|part| part as u64));
@@ -61,27 +60,26 @@ pub fn read(
         } else {
             hulls(&runs, labels.into_iter().map(u64::from))
         };
-        take(FrameHulls::new(shot.index, None, mask.width, mask.height, objects))?;
+        take(FrameHulls::new(shot.index, None, mask.raster.width, mask.raster.height, objects))?;
     }
     Ok(())
 }
 
 /// The runs of set pixels in reading order, each with its label, or with 1.
-fn runs(mask: &Mask, labelled: bool) -> Vec<(u32, Span)> {
+fn runs(mask: &Mask, settings: &Settings) -> Result<Vec<(u32, Span)>> {
+    let (labels, [width, height]) = (mask.labels(settings)?, mask.raster.size());
     let mut runs: Vec<(u32, Span)> = Vec::new();
-    for y in 0..mask.height as i32 {
-        for x in 0..mask.width as i32 {
-            let Some(value) = mask.label(y as usize * mask.width as usize + x as usize) else {
-                continue;
-            };
-            let label = if labelled { value } else { 1 };
+    for y in 0..height as i32 {
+        for x in 0..width as i32 {
+            let Some(value) = labels[y as usize * width as usize + x as usize] else { continue };
+            let label = if settings.objects == Objects::Labels { value } else { 1 };
             match runs.last_mut() {
                 Some((last, run)) if (*last, run.y, run.end) == (label, y, x) => run.end += 1,
                 _ => runs.push((label, Span { y, start: x, end: x + 1 })),
             }
         }
     }
-    runs
+    Ok(runs)
 }
 
 /// For each run, one run that stands for its 8-connected part.

@@ -1,7 +1,7 @@
 //! What objects are called, in the formats that have classes.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use gstrobusthull::internal::ClassNames;
 
@@ -10,18 +10,21 @@ use gstrobusthull::internal::ClassNames;
 pub struct Categories {
     /// For objects that have no class.
     label: String,
-    pub(super) has_classes: bool,
+    /// What the masks' own file calls its classes. Unlike `names`, these choose no numbers.
+    titles: BTreeMap<u32, String>,
     pub(super) names: ClassNames,
     /// Those that are named or have been seen. `None` stands for `label`.
     known: BTreeSet<Option<u32>>,
 }
 
 impl Categories {
-    /// There are `names` if the objects have classes.
-    pub fn new(label: &str, names: Option<&ClassNames>) -> Self {
-        let (has_classes, names) = (names.is_some(), names.cloned().unwrap_or_default());
-        let known = names.values().map(Some).collect();
-        Self { label: label.into(), has_classes, names, known }
+    pub fn new(label: &str, names: &ClassNames, titles: &BTreeMap<u32, String>) -> Self {
+        let known = names
+            .values()
+            .chain(titles.keys().copied().filter(|_| names.is_empty()))
+            .map(Some)
+            .collect();
+        Self { label: label.into(), titles: titles.clone(), names: names.clone(), known }
     }
 
     pub fn note(&mut self, class: Option<u32>) {
@@ -29,7 +32,10 @@ impl Categories {
     }
 
     pub fn name(&self, class: Option<u32>) -> Cow<'_, str> {
-        class.map_or(Cow::from(&self.label), |class| self.names.name(class))
+        let Some(class) = class else { return Cow::from(&self.label) };
+        let title =
+            self.titles.get(&class).filter(|title| self.names.is_empty() && !title.is_empty());
+        title.map_or_else(|| self.names.name(class), Cow::from)
     }
 
     /// From the lowest. There is at least one.

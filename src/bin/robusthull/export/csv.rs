@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::{Categories, Export, FrameName};
 use gstrobusthull::FrameHulls;
+use gstrobusthull::internal::geometry::rings::Ring;
 
 const HEADER: &str = "frame,pts,file,label,id,x,y,width,height,area,inliers,outliers,age,polygon";
 
@@ -26,9 +27,7 @@ impl<W: Write> Export for Csv<W> {
         for object in &hulls.objects {
             let label = self.categories.name(object.class);
             let place = (hulls.frame, hulls.pts, as_text(&name.file), as_text(&label));
-            let vertices = object.polygon.vertices();
-            let ring = vertices.iter().chain(&vertices[..1]).map(|[x, y]| format!("{x} {y}"));
-            let polygon = format!("POLYGON (({}))", ring.collect::<Vec<_>>().join(", "));
+            let polygon = well_known_text(&object.pieces());
             let counts = [object.inliers, object.outliers, object.age];
             let row = (&place, object.id, object.bbox, object.area, counts, polygon);
             self.out.serialize(row).map_err(into_io)?;
@@ -38,6 +37,18 @@ impl<W: Write> Export for Csv<W> {
 
     fn finish(&mut self) -> io::Result<()> {
         self.out.flush()
+    }
+}
+
+fn well_known_text(pieces: &[Vec<Ring>]) -> String {
+    let list = |items: Vec<String>| format!("({})", items.join(", "));
+    let ring = |ring: &Ring| {
+        list(ring.iter().chain(ring.first()).map(|[x, y]| format!("{x} {y}")).collect())
+    };
+    let piece = |piece: &Vec<Ring>| list(piece.iter().map(ring).collect());
+    match pieces {
+        [only] => format!("POLYGON {}", piece(only)),
+        _ => format!("MULTIPOLYGON {}", list(pieces.iter().map(piece).collect())),
     }
 }
 

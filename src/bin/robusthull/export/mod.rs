@@ -5,6 +5,7 @@ mod coco;
 mod csv;
 mod cvat;
 mod events;
+mod joining;
 mod jsonl;
 mod mot;
 mod png;
@@ -16,7 +17,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use categories::Categories;
-pub use coco::Coco;
+pub use coco::{Coco, Document};
 pub use cvat::Cvat;
 pub use events::Events;
 pub use jsonl::JsonLines;
@@ -44,8 +45,17 @@ impl FrameName {
         Self { file: format!("{stem}.{extension}"), stem: stem.into() }
     }
 
+    /// The name that a COCO file gives a frame. Any folders in it become part of the name.
+    pub fn given(name: &Path) -> Self {
+        let file = name.display().to_string().trim_start_matches(['.', '/']).replace('/', "_");
+        Self { stem: Path::new(&file).with_extension("").into(), file }
+    }
+
     /// The name within a data set of several clips.
     pub fn prefixed(&self, prefix: &str) -> Self {
+        if prefix.is_empty() {
+            return self.clone();
+        }
         let stem = [prefix.as_ref(), &*self.stem].join(OsStr::new("_"));
         Self { file: format!("{prefix}_{}", self.file), stem }
     }

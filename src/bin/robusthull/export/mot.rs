@@ -12,7 +12,11 @@ impl<W: Write> Export for Mot<W> {
         hulls.objects.iter().try_for_each(|object| {
             let [x, y, width, height] = object.bbox;
             let (frame, id, left, top) = (hulls.frame + 1, object.id, x + 1, y + 1);
-            writeln!(self.0, "{frame},{id},{left},{top},{width},{height},1,-1,-1,-1")
+            writeln!(
+                self.0,
+                "{frame},{id},{left},{top},{width},{height},{},-1,-1,-1",
+                object.score.unwrap_or(1.0)
+            )
         })
     }
 

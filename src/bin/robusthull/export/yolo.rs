@@ -1,11 +1,12 @@
-//! YOLO segmentation: a text file per image, and `data.yaml`.
+//! YOLO segmentation, detection or oriented boxes: a text file per image, and `data.yaml`.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::joining::joined;
 use super::{Categories, Export, FrameName};
-use gstrobusthull::FrameHulls;
+use gstrobusthull::{FrameHulls, Shape};
 
 /// `data.yaml` lists every class up to the highest.
 const HIGHEST_UNNAMED_CLASS: u32 = 9999;
@@ -13,6 +14,7 @@ const HIGHEST_UNNAMED_CLASS: u32 = 9999;
 pub struct Yolo {
     folder: PathBuf,
     categories: Categories,
+    shape: Shape,
     highest_class: u32,
 }
 
@@ -22,17 +24,23 @@ impl Yolo {
     pub const LABELS: &str = "labels";
     pub const DESCRIPTION: &str = "data.yaml";
 
-    pub fn new(folder: &Path, categories: Categories) -> io::Result<Self> {
+    pub fn new(folder: &Path, categories: Categories, shape: Shape) -> io::Result<Self> {
         fs::create_dir_all(folder.join(Self::IMAGES))?;
         fs::create_dir_all(folder.join(Self::LABELS))?;
-        Ok(Self { folder: folder.into(), categories, highest_class: 0 })
+        Ok(Self { folder: folder.into(), categories, shape, highest_class: 0 })
     }
 
     /// The text of `data.yaml`, for a set with these folders of images and classes up to `highest`.
     pub fn description(categories: &Categories, highest: u32, [train, val]: [&str; 2]) -> String {
         let classes: Vec<Option<u32>> = match categories.names.is_empty() {
-            true if highest == 0 => vec![None],
-            true => (0..=highest).map(Some).collect(),
+            true if highest == 0 && categories.known().all(|class| class.is_none()) => vec![None],
+            true => (0..=categories
+                .known()
+                .flatten()
+                .filter(|&own| own <= HIGHEST_UNNAMED_CLASS)
+                .fold(highest, u32::max))
+                .map(Some)
+                .collect(),
             false => categories.names.values().map(Some).collect(),
         };
         let names: Vec<_> = classes.iter().map(|&class| quoted(&categories.name(class))).collect();
@@ -58,10 +66,17 @@ impl Export for Yolo {
         for object in &hulls.objects {
             let class = self.number(object.class)?;
             self.highest_class = self.highest_class.max(class);
+            self.categories.note(object.class);
             text += &class.to_string();
-            for &[x, y] in object.polygon.vertices() {
-                let x = f64::from(x) / f64::from(hulls.width);
-                let y = f64::from(y) / f64::from(hulls.height);
+            let [left, top, width, height] = object.bbox.map(f64::from);
+            let pairs = match self.shape {
+                Shape::Box => vec![[left + width / 2.0, top + height / 2.0], [width, height]],
+                _ => joined(object.pieces().concat()),
+            };
+            for [x, y] in pairs {
+                // Ultralytics passes over an image if a rotated box reaches out of it.
+                let [x, y] = [(x, hulls.width), (y, hulls.height)]
+                    .map(|(at, side)| (at / f64::from(side)).clamp(0.0, 1.0));
                 write!(text, " {x:.6} {y:.6}").map_err(io::Error::other)?;
             }
             text.push('\n');

@@ -6,21 +6,12 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::formats::{self, points};
-use super::{Raster, Reader, Source, video};
+use super::stack::Stack;
+use super::{Content, Hints, Raster, Reader, Source, video};
 use crate::notes::Notes;
 
 /// What cannot be read twice is held while it is looked at, up to this many bytes.
 const MOST_HELD: usize = 256 << 20;
-
-/// What a source is read for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Content {
-    Masks,
-    /// Masks, of which a file that has both classes and instances gives the classes.
-    Classes,
-    /// Pictures to subtract a background from, whose faintest colours and lowest bits matter.
-    Pictures,
-}
 
 /// One frame of a source.
 pub struct Shot<'a> {
@@ -33,28 +24,44 @@ pub struct Shot<'a> {
 
 pub struct Frames<'a> {
     source: &'a Source,
-    content: Content,
+    hints: Hints<'a>,
     /// If all frames are in one file.
     reader: Option<Box<dyn Reader>>,
     /// Otherwise, each frame's file.
     files: Vec<&'a Path>,
     held: VecDeque<Shot<'a>>,
+    /// Those that had to be read to learn the first size.
+    early: VecDeque<Shot<'a>>,
+    /// The latest frame's.
+    size: Option<[u32; 2]>,
     position: u64,
     ended: bool,
     duration: Option<f64>,
 }
 
 impl<'a> Frames<'a> {
-    pub fn open(source: &'a Source, content: Content, notes: &Notes) -> Result<Self> {
+    pub fn open(source: &'a Source, hints: Hints<'a>, notes: &Notes) -> Result<Self> {
         let reader = match source {
-            Source::Video(path) => Some(video::open(path, content == Content::Pictures)?),
+            Source::Video(path) => Some(video::open(path, hints.content == Content::Pictures)?),
             Source::Images(files) if files.len() == 1 => {
-                Some(formats::open(&files[0], content == Content::Classes, notes)?)
+                Some(formats::open(&files[0], hints, notes)?)
             }
+            Source::Coco(selection) => Some(formats::open_coco(selection, hints)?),
             _ => None,
         };
         let (files, held) = (source.frame_files(), VecDeque::new());
-        Ok(Self { source, content, reader, files, held, position: 0, ended: false, duration: None })
+        Ok(Self {
+            source,
+            hints,
+            reader,
+            files,
+            held,
+            early: VecDeque::new(),
+            size: None,
+            position: 0,
+            ended: false,
+            duration: None,
+        })
     }
 
     /// The next frame that can be read. Damage is an error only if it leaves no frame at all:
@@ -72,7 +79,8 @@ impl<'a> Frames<'a> {
             && bytes < MOST_HELD
             && let Some(shot) = self.next_unseen(notes)?
         {
-            bytes += shot.raster.samples.bytes().len();
+            let layers = shot.raster.layers.iter().map(|(_, pixels)| size_of_val(&pixels[..]));
+            bytes += shot.raster.samples.bytes().len() + layers.sum::<usize>();
             let is_enough = look(shot.raster.clone());
             self.held.push_back(shot);
             if is_enough {
@@ -82,13 +90,34 @@ impl<'a> Frames<'a> {
         if !is_held {
             // Damage is reported when the frames are read in earnest.
             let unheard = Notes::silent();
-            let mut again = Self::open(self.source, self.content, &unheard)?;
+            let mut again = Self::open(self.source, self.hints, &unheard)?;
             while again.next(&unheard)?.is_some_and(|shot| !look(shot.raster)) {}
         }
         Ok(())
     }
 
+    /// An empty list of masks has no size, and takes that of a neighbour.
     fn next_unseen(&mut self, notes: &Notes) -> Result<Option<Shot<'a>>> {
+        while self.size.is_none()
+            && let Some(shot) = self.next_as_stored(notes)?
+        {
+            self.size = Some(shot.raster.size()).filter(|size| size[0] > 0);
+            self.early.push_back(shot);
+        }
+        let next = self
+            .early
+            .pop_front()
+            .map_or_else(|| self.next_as_stored(notes), |shot| Ok(Some(shot)));
+        let Some(mut shot) = next? else { return Ok(None) };
+        if shot.raster.width == 0 {
+            shot.raster =
+                Stack::new(self.size.context("it has no masks, and so no size")?).finish()?;
+        }
+        self.size = Some(shot.raster.size());
+        Ok(Some(shot))
+    }
+
+    fn next_as_stored(&mut self, notes: &Notes) -> Result<Option<Shot<'a>>> {
         while !self.ended {
             match self.read(notes) {
                 Ok(None) => self.ended = true,
@@ -117,7 +146,9 @@ impl<'a> Frames<'a> {
             if index == 0 {
                 self.duration = reader.duration();
             }
-            let file = (index == 0 && reader.is_at_end()).then(|| &*self.source.files()[0]);
+            let is_named = matches!(self.source, Source::Coco(own) if own.has_names);
+            let file =
+                (index == 0 && !is_named && reader.is_at_end()).then(|| &*self.source.files()[0]);
             return Ok(raster.map(|raster| Shot { index, raster, file }));
         }
         let file = self.files.get(index as usize).copied();
@@ -134,7 +165,7 @@ impl<'a> Frames<'a> {
     }
 
     fn first_page(&self, file: &Path, notes: &Notes) -> Result<Raster> {
-        let mut reader = formats::open(file, self.content == Content::Classes, notes)?;
+        let mut reader = formats::open(file, Hints { is_one_frame: true, ..self.hints }, notes)?;
         let raster = reader.next(notes)?.context("it has no frame")?;
         if !reader.is_at_end() {
             notes.warn("in a folder, only the first of a file's several frames is read: name the files themselves to read each as a clip");

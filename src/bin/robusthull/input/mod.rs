@@ -3,21 +3,24 @@
 pub mod folder;
 pub mod formats;
 mod frames;
+mod hints;
 mod objects;
 mod picture;
 mod raster;
 mod reading;
 mod source;
+mod stack;
 pub mod text;
 mod turning;
 pub mod video;
 
 use anyhow::Result;
-pub use frames::{Content, Frames, Shot};
+pub use frames::{Frames, Shot};
+pub use hints::{Content, Hints, parse_axes};
 pub use objects::ObjectFolders;
 pub use picture::Picture;
 pub use raster::{Raster, Samples};
-pub use reading::{Mask, MaskReader};
+pub use reading::{Colour, Colours, Mask, MaskReader, parse_colour};
 pub use source::{STDIN, Source};
 pub use turning::{Turn, is_sideways, undone};
 

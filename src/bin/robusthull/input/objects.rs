@@ -1,13 +1,13 @@
-//! A folder with a folder of masks for each object, as SAM 2 writes them.
+//! A file for each object and frame, as SAM 2 and brush tools write them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use gstrobusthull::Settings;
+use anyhow::{Context, Result};
 
 use super::folder::{Listing, natural_order};
-use super::{MaskReader, Raster, Samples, formats};
+use super::stack::Stack;
+use super::{Hints, Raster, formats};
 use crate::notes::Notes;
 
 #[derive(Clone, Debug)]
@@ -45,34 +45,27 @@ impl ObjectFolders {
         Some(all)
     }
 
-    /// A frame's masks as one label map. Where they overlap, the smaller one has the pixel.
+    /// Each frame's objects are its `masks`, numbered from 1.
+    pub fn of_groups(masks: Vec<Vec<PathBuf>>) -> Self {
+        let mut places = 0..;
+        let frames =
+            masks.iter().map(|own| (1..=own.len() as u32).zip(&mut places).collect()).collect();
+        Self { frames, files: masks.concat() }
+    }
+
     pub(super) fn read(&self, frame: &[(u32, usize)], notes: &Notes) -> Result<Raster> {
-        let (mut size, mut labels, mut owners_area) = (None, Vec::new(), Vec::new());
+        let mut stack = None;
         for &(label, place) in frame {
-            let (file, mut reader) =
-                (&self.files[place], MaskReader::per_frame(&Settings::default()));
-            let mut read = || {
-                let raster =
-                    formats::open(file, false, notes)?.next(notes)?.context("it has no frame")?;
-                ensure!(
-                    *size.get_or_insert(raster.size()) == raster.size(),
-                    "its size is not that of the other objects' masks"
-                );
-                reader.mask(raster, notes)
+            let file = &self.files[place];
+            let mut add = || {
+                let raster = formats::open(file, Hints::default(), notes)?.next(notes)?;
+                let raster = raster.context("it has no frame")?.upright();
+                stack
+                    .get_or_insert_with(|| Stack::new(raster.size()))
+                    .add_mask(label, raster, notes)
             };
-            let mask = read().with_context(|| file.display().to_string())?;
-            let set: Vec<_> =
-                (0..mask.values.len()).filter(|&pixel| mask.label(pixel).is_some()).collect();
-            labels.resize(mask.values.len(), 0);
-            owners_area.resize(mask.values.len(), u32::MAX);
-            for &pixel in &set {
-                if (set.len() as u32) < owners_area[pixel] {
-                    (labels[pixel], owners_area[pixel]) =
-                        (label.min(65_535) as u16, set.len() as u32);
-                }
-            }
+            add().with_context(|| file.display().to_string())?;
         }
-        let [width, height] = size.context("the frame has no masks")?;
-        Ok(Raster { is_labelled: true, ..Raster::new(width, height, 1, Samples::Wide(labels)) })
+        stack.context("the frame has no masks")?.finish()
     }
 }

@@ -2,7 +2,11 @@
 
 use std::borrow::Cow;
 
+use std::collections::BTreeMap;
+
 use gstrobusthull::Channel;
+use gstrobusthull::internal::Meaning;
+use gstrobusthull::internal::mask::Levels;
 
 use super::Turn;
 
@@ -64,6 +68,15 @@ impl Samples {
         }
     }
 
+    /// Empty unless the values have a range.
+    pub fn levels(&self, width: u32) -> Levels {
+        match self {
+            Self::Narrow(values) => Levels::of(values, width),
+            Self::Wide(values) => Levels::of(values, width),
+            Self::Long(_) | Self::Floats(_) => Levels::default(),
+        }
+    }
+
     /// Whether the values are of 8 or 16 bits. Others come in a single channel.
     pub fn has_range(&self) -> bool {
         matches!(self, Self::Narrow(_) | Self::Wide(_))
@@ -87,6 +100,10 @@ pub struct Raster {
     pub lossy: bool,
     /// Whether the file says that each value but 0 is an object.
     pub is_labelled: bool,
+    /// If objects overlap: each one's value, and the indices of all its pixels.
+    pub layers: Vec<(u32, Vec<u32>)>,
+    /// What the file says of each value.
+    pub legend: BTreeMap<u32, Meaning>,
     /// What is still to be done to show it upright.
     pub turn: Turn,
     /// In seconds.
@@ -105,6 +122,8 @@ impl Raster {
             palette: None,
             lossy: false,
             is_labelled: false,
+            layers: Vec::new(),
+            legend: BTreeMap::new(),
             turn: Turn::NoTransforms,
             pts: None,
             pixel_aspect: [1, 1],
@@ -124,7 +143,20 @@ impl Raster {
         let places =
             (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| source(x, y));
         let pixels = places.map(|[x, y]| y as usize * self.width as usize + x as usize);
-        Self { width, height, samples: self.samples.picked(self.channels, pixels), ..self }
+        let moved = |(value, own): &(u32, Vec<u32>)| {
+            let mut is_own = vec![false; self.samples.len()];
+            own.iter().for_each(|&pixel| is_own[pixel as usize] = true);
+            (
+                *value,
+                (0..)
+                    .zip(pixels.clone())
+                    .filter(|&(_, from)| is_own[from])
+                    .map(|(to, _)| to)
+                    .collect(),
+            )
+        };
+        let layers = self.layers.iter().map(moved).collect();
+        Self { width, height, layers, samples: self.samples.picked(self.channels, pixels), ..self }
     }
 
     /// Indices past the end of `colours` are black.

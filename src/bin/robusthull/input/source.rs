@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::ObjectFolders;
 use super::folder::{Listing, has_extension};
-use super::formats::{self, points};
+use super::formats::{self, Selection, points};
 
 /// Stands for y4m on standard input.
 pub const STDIN: &str = "-";
@@ -16,6 +16,7 @@ pub enum Source {
     /// A frame from each, or every frame of a single file.
     Images(Vec<PathBuf>),
     Objects(ObjectFolders),
+    Coco(Selection),
     Video(PathBuf),
     /// With the frame's size, if the user gave one.
     Points(PathBuf, Option<[u32; 2]>),
@@ -53,10 +54,25 @@ impl Source {
         })
     }
 
+    /// Looks into a lone COCO file, for its frames' names and its classes. If that fails, reading
+    /// it will say why.
+    pub fn indexed(self, are_stills: bool) -> Self {
+        match &self {
+            Self::Images(files)
+                if files.len() == 1 && has_extension(&files[0], formats::RUN_LENGTHS) =>
+            {
+                Selection::of(&files[0], are_stills).map_or(self, Self::Coco)
+            }
+            _ => self,
+        }
+    }
+
     pub fn files(&self) -> &[PathBuf] {
         match self {
             Self::Images(files) | Self::Objects(ObjectFolders { files, .. }) => files,
-            Self::Video(path) | Self::Points(path, _) => std::slice::from_ref(path),
+            Self::Video(path) | Self::Points(path, _) | Self::Coco(Selection { path, .. }) => {
+                std::slice::from_ref(path)
+            }
         }
     }
 

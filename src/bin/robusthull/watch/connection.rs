@@ -12,7 +12,7 @@ use gstrobusthull::internal::capture_time;
 
 use super::packets::{self, Packet};
 use super::source::{PATIENCE, Source};
-use crate::input::video::{choose_stream, is_truncated};
+use crate::input::video::{choose_stream, is_truncated, keep_late_frames};
 use crate::media::{self, Pipeline};
 
 /// How long to wait for a frame before looking for errors and signals.
@@ -63,6 +63,9 @@ impl<'a> Connection<'a> {
         sink.set_property("async", false);
         let pipeline = Pipeline::new(&[&tee, &converter?, &flipper, sink.upcast_ref()])?;
         pipeline.inner.add_many([&reader, &decoder])?;
+        if let Source::File(_, file) = source {
+            keep_late_frames(&decoder, file);
+        }
         if reader.link(&decoder).is_err() {
             let input = decoder.static_pad("sink").context("decodebin has no pad")?;
             reader.connect_pad_added(move |_, pad| _ = pad.link(&input));

@@ -29,7 +29,7 @@ pub fn refuse_clashes(clips: &[Clip], sets: &[DataSet]) -> Result<()> {
     }
     let mut written = HashMap::new();
     let own = clips.iter().flat_map(|clip| &clip.targets).filter(|target| !target.is_part);
-    for target in own.chain(sets.iter().map(|set| &set.target)) {
+    for target in own.chain(sets.iter().flat_map(|set| &set.targets)) {
         let (flag, shown, real) = (target.format.flag(), target.shown.display(), &target.path);
         if let Some(other) = written.insert(real, flag).filter(|_| real != "/dev/null") {
             bail!("--{other} and --{flag} would both write {shown}");

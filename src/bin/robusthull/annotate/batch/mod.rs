@@ -27,7 +27,7 @@ use worker::{Report, Worker};
 use super::Args;
 use super::clip::{Clip, Sources};
 use super::job::Outcome;
-use super::output::Claim;
+use super::output::Splits;
 use crate::input::Source;
 use crate::notes::{Notes, say};
 
@@ -36,14 +36,18 @@ type Ending = (Option<Outcome>, bool);
 
 pub fn run(Plan { clips, sets }: &Plan, args: &Args) -> Result<ExitCode> {
     let (started, notes) = (Instant::now(), Notes::to_stderr());
-    let claims =
-        sets.iter().map(|set| Claim::new(&set.target, &notes)).collect::<Result<Vec<_>>>()?;
+    let claimed =
+        sets.iter().map(|set| Ok((set, set.claim(&notes)?))).collect::<Result<Vec<_>>>()?;
     let endings = run_clips(clips, args);
-    for (set, claim) in sets.iter().zip(claims) {
-        let assembled = set.assemble(claim, |clip| endings[clip].0.is_some(), args, &notes);
-        assembled.unwrap_or_else(|error| notes.fault(&error));
+    let made: Vec<_> =
+        clips.iter().enumerate().filter(|(place, _)| endings[*place].0.is_some()).collect();
+    let (splits, mut summary) = (Splits::assign(&claimed, &made, args), Summary::default());
+    for (set, claims) in claimed {
+        match set.assemble(claims, &made, &splits, args, &notes) {
+            Ok(kept) => summary.keep(kept),
+            Err(error) => notes.fault(&error),
+        }
     }
-    let mut summary = Summary::default();
     clips
         .iter()
         .zip(endings)

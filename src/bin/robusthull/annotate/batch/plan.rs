@@ -13,7 +13,7 @@ use super::discover::{Found, discover};
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::{Clip, Sources};
-use crate::annotate::output::{DataSet, Format, SPLIT, Target, has_stamp, resolve, splits};
+use crate::annotate::output::{DataSet, Format, Ledger, SPLIT, SPLITS, Target, has_stamp, resolve};
 use crate::input::Source;
 use crate::notes::Notes;
 
@@ -41,15 +41,44 @@ pub fn plan(args: &Args) -> Result<Plan> {
         .iter()
         .any(|(format, path)| !has(path, NAME) && (are_labels || !format.is_data_set()));
     let found = discover(&args.inputs, args.object_folders || is_for_one, &is_own_output, &notes);
-    let (shared, own): (Vec<_>, Vec<_>) =
-        outputs.iter().cloned().partition(|(_, path)| found.len() > 1 && !has(path, NAME));
+    let set = data_set(&outputs, args)?;
+    let ledger = set.as_ref().map(Ledger::peek).unwrap_or_default();
+    let known = |found: &Found| ledger.prefixes.get(&set.as_ref()?.input_key(&found.path)).cloned();
+    // A set stays one when all its inputs but one are taken away.
+    let is_set = found.len() > 1
+        || args.val_share.is_some() && args.stills
+        || found.iter().any(|found| known(found).is_some_and(|prefix| !prefix.is_empty()));
+    let (shared, own): (Vec<_>, Vec<_>) = outputs.iter().cloned().partition(|(format, path)| {
+        !has(path, NAME) && (found.len() > 1 || is_set && format.is_data_set())
+    });
     check_shared(&shared, &found, args)?;
 
-    let usual = if shared.is_empty() { ImageFormat::Png } else { ImageFormat::Jpeg };
-    let mut prefixes = HashSet::new();
-    let clip = |found| clip(found, &own, args.image_format.unwrap_or(usual), &mut prefixes, args);
-    let mut clips = found.into_iter().map(clip).collect::<Result<Vec<_>>>()?;
-    let sets = data_sets(&shared, &mut clips, args.val_share)?;
+    let (prefixes, has_company) = (prefixes(&found, known), found.len() > 1);
+    let colours =
+        set.as_ref().filter(|_| args.settings.0.objects == Objects::Classes).map(Target::colours);
+    let clip = |(found, prefix): (Found, String)| {
+        let usual = if shared.is_empty() || prefix.is_empty() {
+            ImageFormat::Png
+        } else {
+            ImageFormat::Jpeg
+        };
+        let targets = own
+            .iter()
+            .map(|(format, pattern)| Target::new(*format, fill(pattern, NAME, &found.name)));
+        Ok(Clip {
+            targets: targets.collect::<Result<_>>()?,
+            name: found.name.display().to_string(),
+            path: found.path.clone(),
+            sources: sources(found, args),
+            image_format: args.image_format.unwrap_or(usual),
+            colours: colours.clone(),
+            prefix,
+            has_company,
+        })
+    };
+    let mut clips = found.into_iter().zip(prefixes).map(clip).collect::<Result<Vec<_>>>()?;
+    let sets = shared.iter().map(|(format, pattern)| share_out(*format, pattern, &mut clips, args));
+    let sets = sets.collect::<Result<Vec<_>>>()?;
     refuse_clashes(&clips, &sets)?;
     if let Some(name) = args.only.iter().find(|name| clips.iter().all(|clip| clip.name != **name)) {
         bail!("no input is named {name:?}: --list shows the names");
@@ -60,8 +89,9 @@ pub fn plan(args: &Args) -> Result<Plan> {
 
 /// Checks the outputs that all of several inputs go into.
 fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
-    if let Some((format, _)) =
-        shared.iter().find(|(format, path)| !format.is_data_set() || path == "-")
+    if let Some((format, _)) = shared
+        .iter()
+        .find(|(format, path)| found.len() > 1 && (!format.is_data_set() || path == "-"))
     {
         bail!(
             "there are {} inputs ({}, {}{}), so --{} needs a path with {NAME} in it, such as \
@@ -80,7 +110,7 @@ fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
     );
     ensure!(
         args.val_share.is_none() || !shared.is_empty(),
-        "--val-share needs two inputs or more, and --yolo or --coco without {NAME}"
+        "--val-share needs two inputs or more, or --stills, and --yolo or --coco without {NAME}"
     );
     for (_, path) in shared.iter().filter(|(format, _)| *format == Format::Coco) {
         ensure!(
@@ -91,62 +121,61 @@ fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn clip(
-    found: Found,
-    outputs: &Outputs,
-    image_format: ImageFormat,
-    prefixes: &mut HashSet<String>,
-    args: &Args,
-) -> Result<Clip> {
-    let Found { path, name, source } = found;
-    let sized = |source| match source {
+/// The output that remembers the inputs, if they all go into one: YOLO's, or else the first.
+fn data_set(outputs: &Outputs, args: &Args) -> Result<Option<Target>> {
+    let sets = outputs.iter().filter(|(format, path)| format.is_data_set() && !has(path, NAME));
+    let first = sets.min_by_key(|(format, _)| *format != Format::Yolo);
+    let first = first.map(|(format, pattern)| targets(*format, pattern, args)).transpose()?;
+    Ok(first.and_then(|all| all.into_iter().next()).filter(|target| !target.is_stream))
+}
+
+fn targets(format: Format, pattern: &Path, args: &Args) -> Result<Vec<Target>> {
+    let splits = if args.val_share.is_some() && has(pattern, SPLIT) { &SPLITS[..] } else { &[""] };
+    splits.iter().map(|split| Target::new(format, fill(pattern, SPLIT, split.as_ref()))).collect()
+}
+
+/// What each input's frames begin with. Those that the set has `known` before keep theirs.
+fn prefixes(found: &[Found], known: impl Fn(&Found) -> Option<String>) -> Vec<String> {
+    // Some disks and tools ignore case, and most pass over names that begin with a dot.
+    let mut taken = HashSet::new();
+    let kept: Vec<_> = found
+        .iter()
+        .map(|own| known(own).filter(|prefix| taken.insert(prefix.to_lowercase())))
+        .collect();
+    let new = |(own, kept): (&Found, Option<String>)| {
+        let flat =
+            own.name.display().to_string().replace('/', "_").trim_start_matches('.').to_owned();
+        let mut candidates =
+            [flat.clone()].into_iter().chain((2..).map(|number| format!("{flat}-{number}")));
+        let free =
+            || candidates.find(|prefix| !prefix.is_empty() && taken.insert(prefix.to_lowercase()));
+        kept.or((found.len() == 1).then(String::new)).or_else(free).unwrap_or_default()
+    };
+    found.iter().zip(kept).map(new).collect()
+}
+
+fn sources(Found { path, name, source }: Found, args: &Args) -> Result<Sources> {
+    let ready = |source| match source {
         Source::Points(path, _) => Source::Points(path, args.size),
-        other => other,
+        other => other.indexed(args.stills),
     };
     let mask_path = args.masks.as_ref().map(|pattern| fill(pattern, NAME, &name));
     let are_folders = path.is_dir() && mask_path.as_ref().is_some_and(|masks| masks.is_dir());
     let masks = mask_path
         .map(|path| Source::at(&path).with_context(|| format!("its masks, {}", path.display())));
-    let sources = source
-        .and_then(|input| Sources::new(sized(input), masks.transpose()?.map(sized), are_folders));
-    let targets =
-        outputs.iter().map(|(format, pattern)| Target::new(*format, fill(pattern, NAME, &name)));
-    let (targets, name) = (targets.collect::<Result<_>>()?, name.display().to_string());
-
-    // Some disks and tools ignore case, and most pass over names that begin with a dot.
-    let flat = name.replace('/', "_").trim_start_matches('.').to_owned();
-    let mut candidates =
-        [flat.clone()].into_iter().chain((2..).map(|number| format!("{flat}-{number}")));
-    let prefix =
-        candidates.find(|prefix| !prefix.is_empty() && prefixes.insert(prefix.to_lowercase()));
-    Ok(Clip { path, name, prefix: prefix.unwrap_or_default(), image_format, sources, targets })
+    Sources::new(ready(source?), masks.transpose()?.map(ready), are_folders)
 }
 
-/// Also gives each clip its shares to write.
-fn data_sets(shared: &Outputs, clips: &mut [Clip], val_share: Option<f64>) -> Result<Vec<DataSet>> {
-    let splits = splits(&clips.iter().map(|clip| &*clip.name).collect::<Vec<_>>(), val_share);
-    let mut sets = Vec::<DataSet>::new();
-    for ((format, pattern), (place, split)) in
-        shared.iter().flat_map(|output| splits.iter().enumerate().map(move |clip| (output, clip)))
-    {
-        let target = Target::new(*format, fill(pattern, SPLIT, split.as_ref()))?;
-        ensure!(
-            !target.is_stream,
-            "--{} must be a plain file to take several inputs",
-            format.flag()
-        );
-        let part = || target.part(&clips[place].prefix);
-        let (own, entry) = (part(), (place, part(), *split));
-        clips[place].targets.push(own);
-        match sets
-            .iter_mut()
-            .find(|set| (set.target.format, &set.target.path) == (*format, &target.path))
-        {
-            Some(set) => set.parts.push(entry),
-            None => sets.push(DataSet { target, parts: vec![entry] }),
-        }
-    }
-    Ok(sets)
+/// Also gives each clip its share to write.
+fn share_out(format: Format, pattern: &Path, clips: &mut [Clip], args: &Args) -> Result<DataSet> {
+    let targets = targets(format, pattern, args)?;
+    ensure!(
+        !targets[0].is_stream,
+        "--{} must be a plain file to take several inputs",
+        format.flag()
+    );
+    clips.iter_mut().for_each(|clip| clip.targets.push(targets[0].part(&clip.prefix)));
+    Ok(DataSet { parts: clips.iter().map(|clip| targets[0].part(&clip.prefix)).collect(), targets })
 }
 
 /// What lies before, between and after each `placeholder`.

@@ -2,6 +2,7 @@
 
 use crate::annotate::clip::Clip;
 use crate::annotate::job::Outcome;
+use crate::annotate::output::Kept;
 use crate::notes::say;
 
 /// The most failed inputs that the summary names again.
@@ -13,6 +14,7 @@ pub struct Summary {
     skipped: usize,
     upgraded: usize,
     frames: u64,
+    kept: Kept,
     incomplete: Vec<String>,
     failed: Vec<String>,
 }
@@ -25,10 +27,15 @@ impl Summary {
             Some(_) if has_faults => self.incomplete.push(clip.name.clone()),
             Some(_) => self.done += 1,
         }
-        if let Some(Outcome::Written { frames, is_upgrade }) = outcome {
+        if let Some(Outcome::Written { frames, is_upgrade, kept }) = outcome {
+            self.keep(kept);
             self.upgraded += usize::from(is_upgrade);
             self.frames += frames;
         }
+    }
+
+    pub fn keep(&mut self, kept: Kept) {
+        self.kept = [self.kept, kept].into_iter().sum();
     }
 
     pub fn has_failures(&self) -> bool {
@@ -54,6 +61,10 @@ impl Summary {
                 let named = names[..names.len().min(MOST_NAMED)].join(", ");
                 parts.push(format!("{} {state} ({named}{more})", names.len()));
             }
+        }
+        let Kept { changed, deleted } = self.kept;
+        if changed + deleted > 0 {
+            parts.push(format!("{changed} changed and {deleted} deleted by hand were kept so"));
         }
         let plural = if self.frames == 1 { "" } else { "s" };
         say(format_args!("{}; {} frame{plural} in {seconds:.1} s", parts.join(", "), self.frames));

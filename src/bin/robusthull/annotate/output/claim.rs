@@ -1,4 +1,4 @@
-//! Puts an output in place in one step.
+//! The right to write an output, and the draft that it is written as.
 
 use std::fs::{self, File, Permissions, TryLockError};
 use std::io::{self, Write};
@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::stamp::{Stamp, for_each_file};
+use super::ledger::{Ledger, State};
+use super::publish::{Kept, Publication};
+use super::stamp::Stamp;
 use super::target::{state_path, user_if_public};
 use super::{Recipe, Target};
 use crate::notes::Notes;
@@ -19,12 +21,14 @@ pub struct Claim<'a> {
     pub draft: PathBuf,
     /// Locked. A stream has none.
     stamp: Option<File>,
+    /// Nor has one input's part of a data set, which no person sees.
+    pub ledger: Option<Ledger>,
 }
 
 impl<'a> Claim<'a> {
     pub fn new(target: &'a Target, notes: &Notes) -> Result<Self> {
         if target.is_stream {
-            return Ok(Self { target, draft: target.path.clone(), stamp: None });
+            return Ok(Self { target, draft: target.path.clone(), stamp: None, ledger: None });
         }
         let [stamp, draft] = ["stamps", "drafts"].map(|kind| state_path(&target.path, kind));
         let claim = || {
@@ -41,12 +45,19 @@ impl<'a> Claim<'a> {
                 ));
                 stamp.lock()?;
             }
+            let mut ledger = None;
+            if !target.is_part {
+                ["ledgers", "ledger-drafts"]
+                    .iter()
+                    .try_for_each(|kind| make_folders_of(&state_path(&target.path, kind)))?;
+                ledger = Some(Ledger::open(target, &draft)?);
+            }
             // A draft's name is fixed, so this clears away what a killed run left.
             remove(&draft)?;
             if target.format.is_folder() {
                 fs::create_dir(&draft)?;
             }
-            io::Result::Ok(Self { target, draft: draft.clone(), stamp: Some(stamp) })
+            io::Result::Ok(Self { target, draft: draft.clone(), stamp: Some(stamp), ledger })
         };
         claim().with_context(|| target.blame())
     }
@@ -65,64 +76,45 @@ impl<'a> Claim<'a> {
     }
 
     /// Moves the draft into place. Without a `recipe`, a rerun will make the output again.
-    pub fn publish(self, recipe: Option<&Recipe>, notes: &Notes) -> Result<()> {
-        let Self { target, stamp: Some(stamp), .. } = &self else { return Ok(()) };
-        let publish = || {
-            let is_all_ours = target.stamp().is_some_and(|stamp| !stamp.shares_folder);
+    pub fn publish(mut self, recipe: Option<&Recipe>, force: bool, notes: &Notes) -> Result<Kept> {
+        let Self { target, draft, stamp: Some(stamp), ledger } = &mut self else {
+            return Ok(Kept::default());
+        };
+        let mut publish = || {
             stamp.set_len(0)?;
-            let mut others = 0;
-            if !target.format.is_folder() {
-                File::open(&self.draft)?.sync_all()?;
-                fs::rename(&self.draft, &target.path)?;
-            } else if is_all_ours {
-                self.replace_folder()?;
-            } else if target.path.exists() {
-                others = self.merge_folder()?;
-            } else {
-                fs::rename(&self.draft, &target.path)?;
-            }
-            if others > 0 {
-                let shown = target.shown.display();
-                notes.warn(format_args!("{shown} also has {others} older files, which were kept"));
-            }
-            let record = Stamp::new(target.format.flag(), recipe, &target.path, others > 0);
-            (&*stamp).write_all(&serde_json::to_vec(&record)?)
+            let force = force || target.format.is_for_looking_at();
+            let kept = match ledger {
+                Some(ledger) => {
+                    Publication { target, draft, ledger, recipe, force, notes }.run()?
+                }
+                None => remove(&target.path)
+                    .and_then(|()| fs::rename(&*draft, &target.path))
+                    .map(|()| Kept::default())?,
+            };
+            stamp.write_all(&serde_json::to_vec(&Stamp::new(
+                target.format.flag(),
+                recipe,
+                &target.path,
+            ))?)?;
+            io::Result::Ok(kept)
         };
         publish().with_context(|| target.blame())
-    }
-
-    fn replace_folder(&self) -> io::Result<()> {
-        let old = state_path(&self.target.path, "replaced");
-        make_folders_of(&old)?;
-        remove(&old)?;
-        fs::rename(&self.target.path, &old)?;
-        fs::rename(&self.draft, &self.target.path)?;
-        remove(&old)
-    }
-
-    /// Moves in file by file, since the folder may hold the user's own. Returns how many it does.
-    fn merge_folder(&self) -> io::Result<u64> {
-        let count = |path| {
-            let mut files = 0;
-            for_each_file(path, &mut |_| files += 1);
-            files
-        };
-        let ours: u64 = count(&self.draft);
-        move_into(&self.draft, &self.target.path)?;
-        Ok(count(&self.target.path).saturating_sub(ours))
     }
 }
 
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
-        if self.stamp.is_some() {
+        // After a failure, the next run learns from the draft what has not arrived.
+        let is_arriving =
+            |ledger: &Ledger| ledger.entries.values().any(|entry| entry.state == State::Arriving);
+        if self.stamp.is_some() && !self.ledger.as_ref().is_some_and(is_arriving) {
             let _ = remove(&self.draft);
         }
     }
 }
 
 /// Makes the two hidden folders above a state path. Whoever may write the outputs may write these.
-fn make_folders_of(state: &Path) -> io::Result<()> {
+pub(super) fn make_folders_of(state: &Path) -> io::Result<()> {
     let [_, inner, outer, folder, ..] = state.ancestors().collect::<Vec<_>>()[..] else {
         return Ok(());
     };
@@ -144,29 +136,7 @@ fn make_folders_of(state: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn move_into(from: &Path, to: &Path) -> io::Result<()> {
-    if from.is_dir() && to.is_dir() {
-        fs::read_dir(from)?.try_for_each(|entry| {
-            entry.and_then(|entry| move_into(&entry.path(), &to.join(entry.file_name())))
-        })
-    } else {
-        // The folder may be a mount point of its own, as in a container.
-        fs::rename(from, to).or_else(|error| match error.kind() {
-            io::ErrorKind::CrossesDevices => copy_over(from, to),
-            _ => Err(error),
-        })
-    }
-}
-
-fn copy_over(from: &Path, to: &Path) -> io::Result<()> {
-    if from.is_dir() {
-        return fs::create_dir(to).and_then(|()| move_into(from, to));
-    }
-    let beside = to.with_file_name(".robusthull-draft");
-    fs::copy(from, &beside).and_then(|_| fs::rename(&beside, to))
-}
-
-fn remove(path: &Path) -> io::Result<()> {
+pub(super) fn remove(path: &Path) -> io::Result<()> {
     match path.symlink_metadata() {
         Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
         Ok(_) => fs::remove_file(path),

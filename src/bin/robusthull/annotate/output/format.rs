@@ -88,6 +88,11 @@ impl Format {
             || matches!(self, Self::MaskPngs | Self::LabelPngs | Self::PhiPngs | Self::PreviewPngs)
     }
 
+    /// Whether it is a picture of the results, which nobody corrects.
+    pub fn is_for_looking_at(self) -> bool {
+        matches!(self, Self::Trails | Self::PhiPngs) || self.flag() == "preview"
+    }
+
     pub fn needs_tracks(self) -> bool {
         matches!(self, Self::Events | Self::Tracks | Self::Trails)
     }

@@ -11,6 +11,8 @@ use gstrobusthull::Settings;
 use gstrobusthull::internal::stream::settings;
 use serde::{Deserialize, Serialize};
 
+use super::Target;
+use super::target::state_path;
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::Sources;
@@ -20,6 +22,9 @@ const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Serialize, Deserialize)]
 pub struct Stamp {
+    /// It comes first, so that it shows even in a stamp that was cut short.
+    #[serde(default)]
+    has_ledger: bool,
     version: u32,
     /// The first release did not name itself.
     #[serde(default)]
@@ -28,20 +33,21 @@ pub struct Stamp {
     /// `None` if some of the input was lost, so that a rerun tries again and says so again.
     pub recipe: Option<Recipe>,
     output: Fingerprint,
-    /// Whether the output is a folder that also has files from elsewhere.
+    /// Whether the output may also have files from elsewhere. With a ledger, that says which.
     pub shares_folder: bool,
 }
 
 impl Stamp {
-    pub fn new(format: &str, recipe: Option<&Recipe>, output: &Path, shares_folder: bool) -> Self {
+    pub fn new(format: &str, recipe: Option<&Recipe>, output: &Path) -> Self {
         let (format, recipe) = (format.into(), recipe.cloned());
         Self {
+            has_ledger: true,
             version: VERSION,
             release: Some(RELEASE.into()),
             format,
             recipe,
             output: Fingerprint::of(&[output]),
-            shares_folder,
+            shares_folder: true,
         }
     }
 
@@ -50,10 +56,23 @@ impl Stamp {
         self.release.as_deref() == Some(RELEASE)
     }
 
-    /// The stamp at `path`, if it is whole and `output` has not changed since.
-    pub fn vouching_for(output: &Path, path: &Path) -> Option<Self> {
-        let stamp: Self = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
-        (stamp.version == VERSION && stamp.output == Fingerprint::of(&[output])).then_some(stamp)
+    /// A hash of the output's stamp if a release without ledgers has written it.
+    pub fn without_ledger(target: &Target) -> Option<u64> {
+        let bytes =
+            fs::read(state_path(&target.path, "stamps")).ok().filter(|bytes| !bytes.is_empty())?;
+        (!bytes.starts_with(b"{\"has_ledger\"")).then(|| stable_hash(&bytes))
+    }
+
+    /// The output's stamp, if that is whole.
+    pub fn of(target: &Target) -> Option<Self> {
+        let bytes =
+            fs::read(state_path(&target.path, "stamps")).ok().filter(|_| !target.is_stream)?;
+        serde_json::from_slice(&bytes).ok().filter(|stamp: &Self| stamp.version == VERSION)
+    }
+
+    /// Whether `output` has not changed since.
+    pub fn vouches_for(&self, output: &Path) -> bool {
+        self.output == Fingerprint::of(&[output])
     }
 }
 
@@ -90,6 +109,8 @@ impl Recipe {
             ("look-ahead", (args.look_ahead > 0).then(|| args.look_ahead.to_string())),
             ("class-names", Some(args.class_names.to_string()).filter(|names| !names.is_empty())),
             ("stored-orientation", args.stored_orientation.then(|| "true".into())),
+            ("axes", args.axes.as_ref().map(|axes| format!("{axes:?}"))),
+            ("colours", (!args.colours.is_empty()).then(|| format!("{:?}", args.colours))),
             ("mask-fit", args.mask_fit.map(|fit| format!("{fit:?}"))),
             (
                 "image-format",
@@ -106,6 +127,16 @@ impl Recipe {
         ];
         options.extend(own.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
         Self { inputs: inputs.collect(), options }
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &str> {
+        self.inputs.iter().map(|input| &*input.path)
+    }
+
+    /// The split and the prefix of one of the [`inputs`](Self::inputs), if it is a part of a data set.
+    pub fn part_in(input: &str) -> Option<(&str, &str)> {
+        let (split, path) = input.split_once(": ").filter(|_| !input.starts_with('/'))?;
+        Some((split, path.rsplit('/').next()?))
     }
 
     /// For a data set that is put together from `parts`, each with the split that it is in.

@@ -12,6 +12,8 @@ use super::stamp::Stamp;
 use super::{Format, Recipe};
 
 const STATE_FOLDER: &str = ".robusthull";
+/// The name of the part that has no prefix. No prefix begins with a dot.
+const FIRST: &str = ".first";
 const STDOUT: &str = "-";
 
 pub struct Target {
@@ -49,7 +51,8 @@ impl Target {
 
     /// Where the share of the clip with `prefix` is kept, for as long as the set may be made again.
     pub fn part(&self, prefix: &str) -> Self {
-        let path = state_path(&self.path, "parts").join(prefix);
+        let path =
+            state_path(&self.path, "parts").join(if prefix.is_empty() { FIRST } else { prefix });
         Self { shown: self.shown.clone(), path, is_part: true, ..*self }
     }
 
@@ -80,8 +83,19 @@ impl Target {
     }
 
     pub(super) fn stamp(&self) -> Option<Stamp> {
-        let path = (!self.is_stream).then(|| state_path(&self.path, "stamps"))?;
-        Stamp::vouching_for(&self.path, &path)
+        Stamp::of(self).filter(|stamp| stamp.vouches_for(&self.path))
+    }
+
+    /// What a data set knows an input by. It stays the same if both are moved together.
+    pub fn input_key(&self, input: &Path) -> String {
+        let input = resolve(input);
+        let shared = self.path.iter().zip(&input).take_while(|(a, b)| a == b).count();
+        input.iter().skip(shared).collect::<PathBuf>().display().to_string()
+    }
+
+    /// Where the inputs of a data set agree on the classes of colours.
+    pub fn colours(&self) -> PathBuf {
+        state_path(&self.path, "colours")
     }
 
     /// Names the output in an error.

@@ -75,8 +75,7 @@ impl<'a> Writer<'a> {
         if target.format.is_sampled() && pair.index % self.args.every != 0 {
             return Ok(());
         }
-        let name =
-            &if target.is_part { pair.name.prefixed(&self.clip.prefix) } else { pair.name.clone() };
+        let name = &pair.name.prefixed(if target.is_part { &self.clip.prefix } else { "" });
         if let Some(export) = &mut self.export {
             export.add(&scene.hulls, name)?;
         }
@@ -152,11 +151,15 @@ fn export(claim: &Claim, clip: &str, args: &Args) -> Result<Option<Box<dyn Expor
         Format::Tracks => Box::new(Tracks::new(out()?, classes, settings)),
         Format::Csv => Box::new(Csv::new(out()?, classes)?),
         Format::Coco => Box::new(Coco::new(out()?, claim.spool()?, clip, classes)?),
-        Format::Cvat => {
-            Box::new(Cvat::new(out()?, claim.spool()?, clip, classes, args.cvat_tolerance))
-        }
+        Format::Cvat => Box::new(Cvat::new(
+            out()?,
+            claim.spool()?,
+            clip,
+            classes,
+            (args.cvat_tolerance, settings.shape),
+        )),
         Format::Mot => Box::new(Mot(out()?)),
-        Format::Yolo => Box::new(Yolo::new(&claim.draft, classes)?),
+        Format::Yolo => Box::new(Yolo::new(&claim.draft, classes, settings.shape)?),
         Format::MaskPngs => Box::new(MaskPngs(claim.draft.clone())),
         Format::LabelPngs => Box::new(LabelPngs(claim.draft.clone())),
         _ => return Ok(None),

@@ -1,11 +1,14 @@
 //! CVAT for video 1.1.
 
+mod interpolation;
 mod keyframes;
 mod tracks;
 
 use std::fs::File;
 use std::io::{self, Write};
 
+use gstrobusthull::internal::rounded;
+use interpolation::TurnedBox;
 use keyframes::Keyframes;
 use tracks::{Shape, Tracks};
 
@@ -22,6 +25,7 @@ pub struct Cvat<W> {
     size: Option<[u32; 2]>,
     frames: u64,
     tolerance: Option<f64>,
+    are_boxes: bool,
 }
 
 impl<W: Write> Cvat<W> {
@@ -32,10 +36,12 @@ impl<W: Write> Cvat<W> {
         spool: File,
         clip: &str,
         categories: Categories,
-        tolerance: Option<f64>,
+        (tolerance, shape): (Option<f64>, gstrobusthull::Shape),
     ) -> Self {
+        let are_boxes =
+            matches!(shape, gstrobusthull::Shape::Box | gstrobusthull::Shape::RotatedBox);
         let (tracks, clip) = (Tracks::new(spool), escaped(clip));
-        Self { out, tracks, clip, categories, size: None, frames: 0, tolerance }
+        Self { out, tracks, clip, categories, size: None, frames: 0, tolerance, are_boxes }
     }
 
     fn write_head(&mut self) -> io::Result<()> {
@@ -73,21 +79,21 @@ impl<W: Write> Cvat<W> {
     }
 
     fn write_tracks(&mut self) -> io::Result<()> {
-        let Self { out, tracks, categories, frames, tolerance, .. } = self;
+        let Self { out, tracks, categories, frames, tolerance, are_boxes, .. } = self;
         for (id, track) in &tracks.by_id {
             let label = escaped(&categories.name(track.class));
             writeln!(out, r#"  <track id="{id}" label="{label}" source="auto">"#)?;
             let mut shapes = tracks.shapes_of(track).peekable();
-            let mut keyframes = Keyframes::new(*tolerance);
+            let mut keyframes = Keyframes::new(*tolerance, *are_boxes);
             while let Some(shape) = shapes.next().transpose()? {
                 let frame = shape.frame + 1;
                 let goes_on = matches!(shapes.peek(), Some(Ok(next)) if next.frame == frame);
                 for keyframe in keyframes.add(shape.clone(), !goes_on) {
-                    write_polygon(out, &keyframe, false)?;
+                    write_shape(out, &keyframe, *are_boxes, false)?;
                 }
                 // Without this, CVAT would carry the shape on through the frames that lack it.
                 if !goes_on && frame < *frames {
-                    write_polygon(out, &Shape { frame, ..shape }, true)?;
+                    write_shape(out, &Shape { frame, ..shape }, *are_boxes, true)?;
                 }
             }
             writeln!(out, "  </track>")?;
@@ -114,11 +120,26 @@ impl<W: Write> Export for Cvat<W> {
     }
 }
 
-fn write_polygon(out: &mut impl Write, shape: &Shape, outside: bool) -> io::Result<()> {
+fn write_shape(out: &mut impl Write, shape: &Shape, is_box: bool, outside: bool) -> io::Result<()> {
+    let (kind, place) = if is_box {
+        let TurnedBox { sides, rotation } = TurnedBox::of(&shape.vertices);
+        let ([left, top, right, bottom], rotation) =
+            (sides.map(|at| rounded(at, 2)), rounded(rotation, 2) % 360.0);
+        (
+            "box",
+            format!(
+                r#"xtl="{left}" ytl="{top}" xbr="{right}" ybr="{bottom}" rotation="{rotation}""#
+            ),
+        )
+    } else {
+        let points: Vec<_> = shape.vertices.iter().map(|[x, y]| format!("{x},{y}")).collect();
+        ("polygon", format!(r#"points="{}""#, points.join(";")))
+    };
     let (frame, outside) = (shape.frame, u8::from(outside));
-    let points: Vec<_> = shape.vertices.iter().map(|[x, y]| format!("{x},{y}")).collect();
-    write!(out, r#"    <polygon frame="{frame}" keyframe="1" outside="{outside}" occluded="0""#)?;
-    writeln!(out, r#" points="{}" z_order="0"/>"#, points.join(";"))
+    writeln!(
+        out,
+        r#"    <{kind} frame="{frame}" keyframe="1" outside="{outside}" occluded="0" {place} z_order="0"/>"#
+    )
 }
 
 /// XML cannot hold most control characters, even escaped.

@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use gstrobusthull::Object;
-use gstrobusthull::internal::geometry::Point;
+use gstrobusthull::internal::geometry::rings::Ring;
+
+use crate::export::joining::joined;
 
 /// An offset that no shape has.
 const NONE: u64 = 0;
@@ -30,7 +32,7 @@ pub struct Track {
 #[derive(Clone)]
 pub struct Shape {
     pub frame: u64,
-    pub vertices: Vec<Point>,
+    pub vertices: Ring,
 }
 
 impl Tracks {
@@ -40,7 +42,7 @@ impl Tracks {
     }
 
     pub fn add(&mut self, frame: u64, object: &Object) -> io::Result<()> {
-        let (start, vertices) = (self.end, object.polygon.vertices());
+        let (start, vertices) = (self.end, &joined(object.pieces().concat())[..]);
         write_at(&self.shapes, start, &[NONE, frame, vertices.len() as u64])?;
         self.shapes.write_all(bytemuck::cast_slice(vertices))?;
         self.end += 24 + size_of_val(vertices) as u64;
@@ -63,7 +65,7 @@ impl Tracks {
             let mut head = [0_u64; 3];
             file.seek(SeekFrom::Start(std::mem::take(&mut next)))?;
             file.read_exact(bytemuck::cast_slice_mut(&mut head))?;
-            let mut vertices = vec![[0; 2]; head[2] as usize];
+            let mut vertices = vec![[0.0; 2]; head[2] as usize];
             file.read_exact(bytemuck::cast_slice_mut(&mut vertices))?;
             next = head[0];
             Ok(Some(Shape { frame: head[1], vertices }))

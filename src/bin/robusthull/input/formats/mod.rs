@@ -1,5 +1,6 @@
 //! Every file format but video. Each gives [`Pages`], and checks a page's size before it decodes it.
 
+mod coco;
 mod npy;
 mod npz;
 mod numbers;
@@ -9,6 +10,7 @@ pub(super) mod points;
 mod run_lengths;
 mod tiff;
 mod tiff_page;
+mod tiff_stack;
 
 use std::fs::File;
 use std::io::{BufReader, Read};
@@ -18,8 +20,10 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use image::ImageFormat;
 
+pub use self::coco::Selection;
+pub use self::numbers::whole;
 use super::folder::has_extension;
-use super::{Raster, Reader};
+use super::{Content, Hints, Raster, Reader};
 use crate::notes::Notes;
 
 /// What makes a folder a clip.
@@ -70,16 +74,21 @@ pub fn of(path: &Path) -> Result<Option<Format>> {
     })
 }
 
-/// With `by_class`, a file that has both classes and instances gives the classes as its values.
-pub(super) fn open(path: &Path, by_class: bool, notes: &Notes) -> Result<Box<dyn Reader>> {
+pub(super) fn open_coco(selection: &Selection, hints: Hints) -> Result<Box<dyn Reader>> {
+    Ok(Box::new(coco::open(selection, hints.content == Content::Classes)?.peekable()))
+}
+
+pub(super) fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Box<dyn Reader>> {
     let file = BufReader::new(File::open(path)?);
     let pages = match of(path)? {
         Some(Format::Picture(ImageFormat::Png)) => one_page(png::read(file, notes)?),
-        Some(Format::Picture(ImageFormat::Tiff)) => tiff::open(path)?,
+        Some(Format::Picture(ImageFormat::Tiff)) => tiff::open(path, hints, notes)?,
         Some(Format::Picture(format)) => pictures::open(path, format)?,
-        Some(Format::Npy) => npy::Array::open(file)?.pages(),
-        Some(Format::Npz) => npz::open(path)?,
-        Some(Format::RunLengths) => run_lengths::open(path, by_class)?,
+        Some(Format::Npy) => npy::Array::open(file, hints, notes)?.pages(),
+        Some(Format::Npz) => npz::open(path, hints, notes)?,
+        Some(Format::RunLengths) => {
+            coco::open(&Selection::of(path, true)?, hints.content == Content::Classes)?
+        }
         None => bail!("not a PNG, JPEG, BMP, TIFF, PNM, WebP or GIF image, nor a NumPy array"),
     };
     Ok(Box::new(pages.peekable()))

@@ -1,4 +1,4 @@
-//! NumPy's `.npy`: one frame, or a stack of them along the first axis.
+//! NumPy's `.npy`: frames, each of which may be a stack of objects.
 //!
 //! The header is a Python literal, and is read as the JSON that it nearly is. That bounds its length
 //! and depth, and nothing is ever evaluated or unpickled.
@@ -6,20 +6,21 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
-use gstrobusthull::internal::mask::check_size;
+use gstrobusthull::internal::mask::{Axis, axes_of, check_size, seems_to_end_in_objects};
 use serde::Deserialize;
 
 use super::Pages;
 use super::numbers::{real, whole};
-use crate::input::{Raster, Samples};
+use crate::input::stack::Stack;
+use crate::input::{Hints, Raster, Samples};
+use crate::notes::Notes;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy's own limit.
 const LONGEST_HEADER: u64 = 10_000;
-/// A stack in Fortran order has each frame spread over the whole file, and so is held in memory.
-const LARGEST_FORTRAN_STACK: u64 = 1 << 30;
-/// A last axis this short, after longer ones, is not a frame's width.
-const MOST_CHANNELS: u64 = 8;
+/// An array that has each frame spread over the whole file is held in memory, up to this many bytes.
+const MOST_HELD: u64 = 1 << 30;
+const AXES: [Axis; 5] = [Axis::Frames, Axis::Objects, Axis::Rows, Axis::Columns, Axis::Colours];
 
 #[derive(Deserialize)]
 struct Header {
@@ -33,13 +34,12 @@ pub struct Array<R> {
     /// NumPy's letter for the type, and the bytes of a value.
     kind: (char, usize),
     is_big_endian: bool,
-    is_fortran: bool,
-    /// Frames, rows, columns and channels.
-    shape: [u64; 4],
+    /// The length of each of [`AXES`], and the values from one step along it to the next.
+    axes: [(usize, usize); 5],
 }
 
 impl<R: Read + 'static> Array<R> {
-    pub fn open(mut data: R) -> Result<Self> {
+    pub fn open(mut data: R, hints: Hints, notes: &Notes) -> Result<Self> {
         let Header { descr, fortran_order, shape } = read_header(&mut data)?;
         let name = descr.as_str().context("the array has records, not plain numbers")?;
         let kind = match name.trim_start_matches(['<', '>', '|', '=']) {
@@ -50,47 +50,98 @@ impl<R: Read + 'static> Array<R> {
             | "f8") => (char::from(code.as_bytes()[0]), code[1..].parse()?),
             _ => bail!("the array's type is {name}, not bool, integer or float"),
         };
-        let shape = layout(&shape, kind == ('u', 1))?;
-        let [height, width] = [shape[1], shape[2]].map(|side| side.try_into().unwrap_or(u32::MAX));
-        check_size(width, height)?;
-        let bytes = shape.iter().fold(kind.1 as u64, |bytes, &length| bytes.saturating_mul(length));
+        let meanings = meanings(&shape, kind == ('u', 1), hints, notes)?;
+        let bytes =
+            shape.iter().try_fold(kind.1 as u64, |bytes, &length| bytes.checked_mul(length.max(1)));
+        let bytes = bytes
+            .filter(|&bytes| isize::try_from(bytes).is_ok())
+            .context("the array's header is damaged")?;
+        let axes = AXES.map(|axis| {
+            let Some(place) = meanings.iter().position(|&own| own == Some(axis)) else {
+                return (1, 0);
+            };
+            let inner = if fortran_order { &shape[..place] } else { &shape[place + 1..] };
+            (shape[place] as usize, inner.iter().product::<u64>() as usize)
+        });
+        let array = Self { data, kind, is_big_endian: name.starts_with('>'), axes };
+        let [frames, _, height, width, colours] = axes.map(|axis| axis.0);
+        if shape != [0] {
+            check_size(
+                width.try_into().unwrap_or(u32::MAX),
+                height.try_into().unwrap_or(u32::MAX),
+            )?;
+        }
+        ensure!(frames > 0, "the array of shape {shape:?} is empty");
         ensure!(
-            !fortran_order || shape[0] == 1 || bytes <= LARGEST_FORTRAN_STACK,
-            "a stack in Fortran order may have 1 GiB: save it with numpy.ascontiguousarray"
+            colours == 1 || kind == ('u', 1) && (2..=4).contains(&colours),
+            "only up to 4 bytes can be colours"
         );
-        Ok(Self {
-            data,
-            kind,
-            is_big_endian: name.starts_with('>'),
-            is_fortran: fortran_order,
-            shape,
-        })
+        ensure!(
+            array.comes_frame_by_frame() || bytes <= MOST_HELD,
+            "an array whose frames do not lie one after the other may have 1 GiB: put them first, and save it with numpy.ascontiguousarray"
+        );
+        Ok(array)
+    }
+
+    pub fn frames(&self) -> usize {
+        self.axes[0].0
+    }
+
+    fn values_per_frame(&self) -> usize {
+        self.axes[1..].iter().map(|axis| axis.0).product()
+    }
+
+    fn comes_frame_by_frame(&self) -> bool {
+        self.frames() == 1 || self.axes[0].1 == self.values_per_frame()
     }
 
     pub fn pages(mut self) -> Pages {
-        let mut all = Vec::new();
-        Box::new((0..self.shape[0] as usize).map(move |frame| {
-            let [frames, height, width, channels] = self.shape.map(|length| length as usize);
-            let (size, values) = (self.kind.1, height * width * channels);
-            let mut bytes = if self.is_fortran {
-                if frame == 0 {
-                    all = self.take(frames * values * size, true)?;
-                }
-                let place = |at: usize| {
-                    let (y, x, channel) =
-                        (at / (width * channels), at / channels % width, at % channels);
-                    size * (frame + frames * (y + height * (x + width * channel)))
-                };
-                ensure!(!all.is_empty(), TRUNCATED);
-                (0..values).flat_map(|at| &all[place(at)..][..size]).copied().collect()
+        let mut held = Vec::new();
+        Box::new((0..self.frames()).map(move |frame| {
+            let [(frames, stride), (objects, step), rows, columns, _] = self.axes;
+            let (bytes, mut start) = (self.values_per_frame() * self.kind.1, 0);
+            if self.comes_frame_by_frame() {
+                held = self.take(bytes, frame + 1 == frames)?;
             } else {
-                self.take(values * size, frame + 1 == frames)?
-            };
-            if self.is_big_endian {
-                bytes.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+                if frame == 0 {
+                    held = self.take(frames * bytes, true)?;
+                }
+                ensure!(held.len() == frames * bytes, TRUNCATED);
+                start = frame * stride;
             }
-            Ok(Raster::new(width as u32, height as u32, channels, samples(bytes, self.kind)?))
+            if objects == 1 {
+                return self.plane(&held, start);
+            }
+            let size = if rows.1 == 0 { [0; 2] } else { [columns.0 as u32, rows.0 as u32] };
+            let mut stack = Stack::new(size);
+            for object in 0..objects {
+                stack.add_mask(
+                    object as u32 + 1,
+                    self.plane(&held, start + object * step)?,
+                    &Notes::silent(),
+                )?;
+            }
+            stack.finish()
         }))
+    }
+
+    /// The rows whose first value is at `start`.
+    fn plane(&self, held: &[u8], start: usize) -> Result<Raster> {
+        let ([.., (height, down), (width, across), (colours, through)], size) =
+            (self.axes, self.kind.1);
+        let mut bytes = if across == colours && down == width * colours && through <= 1 {
+            held[start * size..][..height * down * size].to_vec()
+        } else {
+            let pixels =
+                (0..height).flat_map(|y| (0..width).map(move |x| start + y * down + x * across));
+            let values =
+                pixels.flat_map(|pixel| (0..colours).map(move |colour| pixel + colour * through));
+            values.flat_map(|value| &held[value * size..][..size]).copied().collect()
+        };
+        if self.is_big_endian {
+            bytes.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+        }
+        Ok(Raster::new(width as u32, height as u32, colours, samples(bytes, self.kind)?))
     }
 
     /// Memory grows with what the file has, not with what its header claims.
@@ -127,24 +178,39 @@ fn read_header(data: &mut impl Read) -> Result<Header> {
     serde_json::from_str(&json).ok().context("the array's header is damaged")
 }
 
-/// Axes of length 1 are dropped. Only bytes can have colours.
-fn layout(shape: &[u64], are_bytes: bool) -> Result<[u64; 4]> {
-    let long: Vec<u64> = shape.iter().copied().filter(|&length| length != 1).collect();
-    Ok(match (&long[..], shape) {
-        _ if shape.contains(&0) => bail!("the array of shape {shape:?} is empty"),
-        (&[height, width], _) | (_, &[height, width]) => [1, height, width, 1],
-        (&[height, width, channels @ 3..=4], _) if are_bytes => [1, height, width, channels],
-        (&[frames, height, width, channels @ 3..=4], _) if are_bytes => {
-            [frames, height, width, channels]
-        }
-        (&[frames, height, width], _) if width > MOST_CHANNELS || frames.min(height) <= width => {
-            [frames, height, width, 1]
-        }
-        _ => bail!(
-            "an array of shape {shape:?} is neither (height, width) nor (frames, height, width): \
-             if it has a mask for each class or object, combine them into one label map"
-        ),
-    })
+fn meanings(
+    shape: &[u64],
+    are_bytes: bool,
+    hints: Hints,
+    notes: &Notes,
+) -> Result<Vec<Option<Axis>>> {
+    // This is what an empty list of masks becomes.
+    if shape == [0] {
+        return Ok(vec![Some(Axis::Objects)]);
+    }
+    if !hints.axes.is_empty() {
+        let keeps_ones = shape.len() == hints.axes.len();
+        let mut given = hints.axes.iter().copied();
+        let meanings = shape.iter().map(|&length| {
+            if keeps_ones || length != 1 { given.next().map(Some) } else { Some(None) }
+        });
+        let meanings = meanings.collect::<Option<_>>().filter(|_| given.next().is_none());
+        return meanings.with_context(|| {
+            format!(
+                "--axes has {} letters, but the array has the shape {shape:?}",
+                hints.axes.len()
+            )
+        });
+    }
+    let meanings =
+        axes_of(shape, are_bytes, if hints.is_one_frame { Axis::Objects } else { Axis::Frames });
+    let meanings = meanings.with_context(|| {
+        format!("an array of shape {shape:?} is neither (height, width) nor a stack of those: say which axis is which, as in --axes yxn")
+    })?;
+    if seems_to_end_in_objects(shape) {
+        notes.warn(format_args!("the last axis of the shape {shape:?} is read as the width: if it counts objects, use --axes yxn"));
+    }
+    Ok(meanings)
 }
 
 /// `bytes` are little-endian.

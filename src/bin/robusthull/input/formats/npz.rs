@@ -12,6 +12,8 @@ use zip::{CompressionMethod, ZipArchive};
 use super::Pages;
 use super::npy::Array;
 use crate::input::folder::natural_order;
+use crate::input::{Content, Hints};
+use crate::notes::Notes;
 
 /// Among several arrays, the first of these names is the mask.
 const NAMES: [&str; 7] = ["mask", "masks", "label", "labels", "segmentation", "seg", "logits"];
@@ -25,14 +27,20 @@ struct Entry {
     checksum: u32,
 }
 
-pub fn open(path: &Path) -> Result<Pages> {
+pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
     let (path, mut entries) = (path.to_owned(), entries(path)?);
-    let is_named = |name| entries.iter().position(|entry| entry.name == name);
-    if let Some(named) = NAMES.into_iter().find_map(is_named) {
+    let as_frame = Hints { is_one_frame: true, ..hints };
+    let is_mask = |entry: &Entry| entry.open(&path, as_frame, &Notes::silent()).is_ok();
+    // Scores, boxes and class labels lie beside the masks.
+    if entries.iter().any(is_mask)
+        && entries.iter().all(|entry| !NAMES[..2].contains(&&*entry.name))
+    {
+        entries.retain(is_mask);
+    }
+    if let Some(named) =
+        NAMES.into_iter().find_map(|name| entries.iter().position(|entry| entry.name == name))
+    {
         entries = vec![entries.swap_remove(named)];
-    } else if entries.iter().any(|entry| entry.open(&path).is_ok()) {
-        // Scores and boxes lie beside the masks.
-        entries.retain(|entry| entry.open(&path).is_ok());
     }
     entries.sort_by(|a, b| natural_order(a.name.as_ref(), b.name.as_ref()));
     let series =
@@ -41,10 +49,23 @@ pub fn open(path: &Path) -> Result<Pages> {
         let names: Vec<_> = entries.iter().take(10).map(|entry| &*entry.name).collect();
         bail!("it has several arrays ({}): name the one with the mask \"mask\"", names.join(", "));
     }
-    entries.first().context("the archive has no arrays")?;
-    Ok(Box::new(entries.into_iter().flat_map(move |entry| match entry.open(&path) {
-        Ok(array) => array.pages(),
-        Err(error) => Box::new(std::iter::once(Err(error))),
+    let first = entries.first().context("the archive has no arrays")?;
+    let is_one_frame =
+        hints.is_one_frame || entries.len() > 1 && hints.content == Content::Instances;
+    let array = first.open(&path, Hints { is_one_frame, ..hints }, notes)?;
+    if entries.len() > 1 && array.frames() > 1 && hints.axes.is_empty() {
+        notes.warn("each array is read as several frames: if it is one frame's objects, use --objects instances or --axes nyx");
+    }
+    let axes = hints.axes.to_vec();
+    Ok(Box::new(entries.into_iter().flat_map(move |entry| {
+        match entry.open(
+            &path,
+            Hints { is_one_frame, axes: &axes, ..Hints::default() },
+            &Notes::silent(),
+        ) {
+            Ok(array) => array.pages(),
+            Err(error) => Box::new(std::iter::once(Err(error))),
+        }
     })))
 }
 
@@ -65,13 +86,13 @@ fn entries(path: &Path) -> Result<Vec<Entry>> {
 }
 
 impl Entry {
-    fn open(&self, path: &Path) -> Result<Array<Checked>> {
+    fn open(&self, path: &Path, hints: Hints, notes: &Notes) -> Result<Array<Checked>> {
         let mut file = BufReader::new(File::open(path)?);
         file.seek(SeekFrom::Start(self.start))?;
         let data: Box<dyn Read> =
             if self.is_deflated { Box::new(DeflateDecoder::new(file)) } else { Box::new(file) };
         let checked = Checked(CrcReader::new(data.take(self.size)), self.checksum);
-        Array::open(checked).with_context(|| format!("its array {:?}", self.name))
+        Array::open(checked, hints, notes).with_context(|| format!("its array {:?}", self.name))
     }
 }
 

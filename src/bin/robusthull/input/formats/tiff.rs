@@ -14,36 +14,127 @@ use tiff::tags::{CompressionMethod, Tag};
 use super::Pages;
 use super::numbers::{greys, real, unpack, whole};
 use super::pictures::decode;
-use super::tiff_page::{PALETTE, Page};
-use crate::input::{Raster, Samples, Turn};
+use super::tiff_page::Page;
+use super::tiff_stack::Description;
+use crate::input::stack::Stack;
+use crate::input::{Content, Hints, Raster, Samples, Turn};
+use crate::notes::Notes;
 
 /// The bit of a page's kind that marks it as a thumbnail of another.
 const REDUCED: u32 = 1;
+const WHITE_IS_ZERO: u32 = 0;
+const PALETTE: u32 = 3;
 
-pub fn open(path: &Path) -> Result<Pages> {
+type Tiff = Decoder<BufReader<File>>;
+
+pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
     let (path, mut decoder) = (path.to_owned(), Decoder::new(BufReader::new(File::open(path)?))?);
-    let mut is_first = true;
-    let mut next = move || {
-        while std::mem::take(&mut is_first)
-            || decoder.more_images() && decoder.next_image().map(|()| true)?
-        {
-            if decoder.find_tag_unsigned(Tag::NewSubfileType)?.unwrap_or(0_u32) & REDUCED == 0 {
-                return read_page(&path, &mut decoder).map(Some);
-            }
+    let text = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
+    let samples = decoder.find_tag_unsigned(Tag::SamplesPerPixel)?.unwrap_or(1_u16);
+    let description = Description::read(&text, samples.into());
+    let (places, damage) = list_pages(&mut decoder);
+    let unlisted =
+        description.images.filter(|&images| images > 1 && places.len() == 1 && damage.is_none());
+    let count = unlisted.unwrap_or(places.len());
+    ensure!(
+        count as u64 <= path.metadata()?.len(),
+        "the file is truncated: it describes {count} images"
+    );
+    let groups = description.frames(count, hints.is_one_frame);
+    if let Some([first, ..]) = groups.as_deref().filter(|_| !hints.is_one_frame) {
+        let pages = first.len();
+        ensure!(
+            hints.content != Content::Pictures,
+            "each frame has {pages} channels or slices: save one of them alone"
+        );
+        if hints.content == Content::Masks {
+            notes.warn(format_args!(
+                "each frame has {pages} channels or slices, which are read together: to keep them apart, use --objects labels; for the first alone, --values 1"
+            ));
         }
-        Ok(None)
+    }
+    let mut read = move |page: usize| {
+        decoder.seek_to_image(places[if unlisted.is_some() { 0 } else { page }])?;
+        let mut view =
+            Page::new(&path, decoder.ifd_pointer().context("the image directory is missing")?.0)?;
+        if unlisted.is_some() {
+            let [starts, lengths] =
+                [Tag::StripOffsets, Tag::StripByteCounts].map(|tag| decoder.get_tag_u64_vec(tag));
+            let start = *starts?.first().context("the image has no strips")?;
+            let bytes = lengths?.into_iter().fold(0, u64::saturating_add);
+            view.shift = (start..start.saturating_add(bytes), bytes.saturating_mul(page as u64));
+        }
+        decode_page(view, &mut decoder, description.is_by_tifffile)
     };
-    Ok(Box::new(std::iter::from_fn(move || next().transpose())))
+    let frames: Pages = match groups {
+        None => Box::new((0..count).map(read)),
+        Some(groups) => Box::new(groups.into_iter().map(move |pages| {
+            let mut stack = None;
+            for (page, value) in pages.into_iter().zip(1..) {
+                let raster = read(page)?;
+                stack.get_or_insert_with(|| Stack::new(raster.size())).add_mask(
+                    value,
+                    raster,
+                    &Notes::silent(),
+                )?;
+            }
+            stack.context("the frame has no pages")?.finish()
+        })),
+    };
+    Ok(Box::new(frames.chain(damage.map(Err))))
 }
 
-fn read_page(path: &Path, decoder: &mut Decoder<BufReader<File>>) -> Result<Raster> {
+/// The numbers of the pages that are no thumbnails, and why the list ends early, if it does.
+fn list_pages(decoder: &mut Tiff) -> (Vec<usize>, Option<anyhow::Error>) {
+    let mut places = Vec::new();
+    for place in 0.. {
+        if decoder.find_tag_unsigned(Tag::NewSubfileType).ok().flatten().unwrap_or(0_u32) & REDUCED
+            == 0
+        {
+            places.push(place);
+        }
+        if !decoder.more_images() {
+            break;
+        }
+        if let Err(error) = decoder.next_image() {
+            return (places, Some(error.into()));
+        }
+    }
+    (places, None)
+}
+
+fn decode_page(mut page: Page, decoder: &mut Tiff, is_by_tifffile: bool) -> Result<Raster> {
     let (width, height) = decoder.dimensions()?;
     check_size(width, height)?;
-    let compression = decoder.find_tag_unsigned(Tag::Compression)?;
-    let lossy = compression == Some(CompressionMethod::ModernJPEG.to_u16());
-    let turn = decoder.find_tag_unsigned(Tag::Orientation).ok().flatten().and_then(Turn::from_exif);
-    let page = Page::new(path, decoder.ifd_pointer().context("the image directory is missing")?.0)?;
-    let raster = if decoder.find_tag_unsigned(Tag::PhotometricInterpretation)? == Some(PALETTE) {
+    let mut number = |tag| decoder.find_tag_unsigned::<u32>(tag).ok().flatten();
+    let is_coded_as = |method: CompressionMethod, own| own == Some(method.to_u16().into());
+    let (compression, kind) = (number(Tag::Compression), number(Tag::PhotometricInterpretation));
+    let turn = number(Tag::Orientation).and_then(|own| Turn::from_exif(own.try_into().ok()?));
+    let tile = number(Tag::TileWidth).zip(number(Tag::TileLength));
+    // tifffile calls its bools white-is-zero, and the decoder refuses palettes.
+    let are_bools = is_by_tifffile
+        && kind == Some(WHITE_IS_ZERO)
+        && number(Tag::BitsPerSample).unwrap_or(1) == 1;
+    if are_bools || kind == Some(PALETTE) {
+        page.call_black_zero()?;
+    }
+    if let Some((across, down)) = tile.filter(|_| is_coded_as(CompressionMethod::LZW, compression))
+    {
+        let [starts, lengths] =
+            [Tag::TileOffsets, Tag::TileByteCounts].map(|tag| decoder.get_tag_u64_vec(tag));
+        let (starts, tiles) =
+            (starts?, u64::from(width.div_ceil(across.max(1)) * height.div_ceil(down.max(1))));
+        let bits = decoder.get_tag_u16_vec(Tag::BitsPerSample).unwrap_or(vec![1]);
+        let samples = decoder.find_tag_unsigned(Tag::SamplesPerPixel)?.unwrap_or(1_u16);
+        // Each sample may have tiles of its own.
+        let bits = u64::from(*bits.first().unwrap_or(&1)) * u64::from(samples) * tiles
+            / starts.len().max(1) as u64;
+        ensure!((1..=256).contains(&bits), "the image directory is damaged");
+        check_size(across, down)?;
+        let size = (u64::from(across) * bits).div_ceil(8) * u64::from(down);
+        page.expand_tiles(starts.into_iter().zip(lengths?), size as usize)?;
+    }
+    let raster = if kind == Some(PALETTE) {
         read_indexed(page, &decoder.get_tag_u16_vec(Tag::ColorMap)?)?
     } else if let ColorType::Gray(_) | ColorType::Multiband { num_samples: 2, .. } =
         decoder.colortype()?
@@ -52,11 +143,13 @@ fn read_page(path: &Path, decoder: &mut Decoder<BufReader<File>>) -> Result<Rast
     } else {
         decode(TiffDecoder::new(BufReader::new(page))?)?
     };
+    let lossy = is_coded_as(CompressionMethod::ModernJPEG, compression);
     Ok(Raster { lossy, turn: turn.unwrap_or(Turn::NoTransforms), ..raster })
 }
 
 fn read_grey(mut decoder: Decoder<impl Read + Seek>) -> Result<Raster> {
     let (width, height) = decoder.dimensions()?;
+    check_size(width, height)?;
     let colour = decoder.colortype()?;
     let (bits, channels) = (colour.bit_depth(), usize::from(colour.num_samples()));
     let mut limits = Limits::default();
@@ -93,8 +186,7 @@ fn samples(values: DecodingResult) -> Result<Samples> {
     }
 }
 
-fn read_indexed(mut page: Page, colours: &[u16]) -> Result<Raster> {
-    page.call_indices_greys()?;
+fn read_indexed(page: Page, colours: &[u16]) -> Result<Raster> {
     let raster = read_grey(Decoder::new(BufReader::new(page))?)?;
     let (Samples::Narrow(indices), 1) = (raster.samples, raster.channels) else {
         bail!("this kind of palette is not supported")

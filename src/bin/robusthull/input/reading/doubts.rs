@@ -1,8 +1,8 @@
 //! Warns of masks that are probably not read as they were meant, and names the flag that helps.
 
+use gstrobusthull::internal::mask::Levels;
 use gstrobusthull::{Objects, Settings};
 
-use super::levels::Levels;
 use crate::notes::Notes;
 
 /// Data sets mark with this value what nobody labelled.
@@ -37,6 +37,11 @@ pub fn about_values(
     let is_chosen = !settings.values.is_empty() || !settings.ignore_values.is_empty();
     if settings.objects.tells_values_apart() && !is_chosen && has_void(levels) {
         notes.warn("the value 255 is read as an object: if it marks void, use --ignore-values 255");
+    }
+    if let Some(value) = levels.raised_background().filter(|&value| value > threshold && !is_chosen)
+        && settings.objects.tells_values_apart()
+    {
+        notes.warn(format_args!("most pixels have the value {value}, which is read as an object: if it is the background, use --ignore-values {value}"));
     }
     let is_unasked = settings.objects == Objects::Many
         && settings.threshold.is_none()

@@ -1,51 +1,59 @@
 //! Turns rasters into plain masks, however their files hold them.
 
+mod colours;
 mod doubts;
-mod levels;
 mod rims;
 mod survey;
 
-use std::collections::HashMap;
-
 use anyhow::{Context, Result, ensure};
+pub use colours::{Colour, Colours, parse_colour};
+use gstrobusthull::internal::mask::set_values;
 use gstrobusthull::{Channel, Frame, PixelFormat, Settings};
 use survey::{Part, Reading, Survey};
 
 use super::{Frames, Raster, Samples};
 use crate::notes::Notes;
 
-/// Floats below this are logits. Resampled probabilities overshoot, but never so far.
-const LEAST_PROBABILITY: f32 = -0.5;
-
-/// One value per pixel, and the threshold that goes with them.
+/// A raster of one value per pixel.
 pub struct Mask {
-    pub width: u32,
-    pub height: u32,
-    pub values: Samples,
-    pub threshold: f64,
-    invert: bool,
-    ignored: Vec<u32>,
+    pub raster: Raster,
+    /// What the clip's values call for. With `None`, the engine judges the frame by itself.
+    pub threshold: Option<f64>,
 }
 
 impl Mask {
-    /// The values as an engine takes them, with [`threshold`](Self::threshold) and `channel=auto`.
+    /// The values as an engine takes them, once its settings have been made to [`suit`](Self::suit).
     pub fn frame(&self) -> Result<Frame<'_>> {
-        let format = match self.values {
+        let Raster { width, height, samples, .. } = &self.raster;
+        let format = match samples {
             Samples::Narrow(_) => PixelFormat::Gray8,
             Samples::Wide(_) if cfg!(target_endian = "big") => PixelFormat::Gray16Be,
             Samples::Wide(_) => PixelFormat::Gray16Le,
             Samples::Long(_) => PixelFormat::Uint32,
             Samples::Floats(_) => PixelFormat::Float32,
         };
-        let bytes = self.values.bytes();
-        Ok(Frame::new(bytes, format, self.width, self.height, bytes.len() / self.height as usize)?)
+        Ok(Frame::new(
+            samples.bytes(),
+            format,
+            *width,
+            *height,
+            samples.bytes().len() / *height as usize,
+        )?)
     }
 
-    /// A pixel's value, if it belongs to an object.
-    pub fn label(&self, pixel: usize) -> Option<u32> {
-        let value = self.values.get(pixel);
-        let label = (value + 0.5) as u32;
-        ((value > self.threshold) != self.invert && !self.ignored.contains(&label)).then_some(label)
+    /// Returns whether that changed anything.
+    pub fn suit(&self, settings: &mut Settings) -> bool {
+        let wanted = (Channel::Auto, None, self.threshold);
+        let before = (settings.channel, settings.threshold, settings.float_threshold);
+        (settings.channel, settings.threshold, settings.float_threshold) = wanted;
+        before != wanted
+    }
+
+    /// Each pixel's value, if it belongs to an object.
+    pub fn labels(&self, settings: &Settings) -> Result<Vec<Option<u32>>> {
+        let mut settings = settings.clone();
+        self.suit(&mut settings);
+        Ok(set_values(&self.frame()?, &settings)?)
     }
 }
 
@@ -54,13 +62,13 @@ pub struct MaskReader {
     settings: Settings,
     /// For the whole clip. Without one that suits it, a frame is judged alone.
     reading: Option<Reading>,
-    colour_labels: HashMap<[u8; 3], u16>,
+    pub colours: Colours,
 }
 
 impl MaskReader {
     /// For unrelated images.
     pub fn per_frame(settings: &Settings) -> Self {
-        Self { settings: settings.clone(), reading: None, colour_labels: HashMap::new() }
+        Self { settings: settings.clone(), reading: None, colours: Colours::default() }
     }
 
     /// For a clip, whose first frames are looked at ahead: any one of them may be blank. `prepare`
@@ -92,11 +100,8 @@ impl MaskReader {
             self.settings.channel != Channel::Alpha || raster.has_alpha(),
             "--channel is alpha, but the mask has no alpha channel"
         );
-        let [width, height] = raster.size();
-        let (invert, ignored) = (self.settings.invert, self.settings.ignore_values.clone());
         if !raster.samples.has_range() {
-            let threshold = self.threshold_of_wide(&raster.samples);
-            return Ok(Mask { width, height, values: raster.samples, threshold, invert, ignored });
+            return Ok(Mask { threshold: self.given_threshold(&raster.samples), raster });
         }
         let reading = self.reading.filter(|reading| reading.suits(&raster)).or_else(|| {
             let mut survey = Survey::new(&self.settings);
@@ -112,50 +117,30 @@ impl MaskReader {
             self.settings.float_threshold.is_none_or(|given| given >= 0.0),
             "a negative --threshold needs floats, and this mask has whole numbers from 0"
         );
-        let values = match part {
+        raster.samples = match part {
             Part::Luma => raster.luma(),
-            Part::Colours => self.number_colours(&raster)?,
+            Part::Colours => self.colours.number(&raster, notes)?,
             Part::Channel(channel) if raster.channels > 1 || raster.palette.is_some() => {
                 raster.plane(channel).into_owned()
             }
             _ => raster.samples,
         };
-        Ok(Mask { width, height, values, threshold: threshold.into(), invert, ignored })
-    }
-
-    /// For labels of 32 bits and for floats.
-    fn threshold_of_wide(&self, samples: &Samples) -> f64 {
-        let Settings { threshold, float_threshold, .. } = self.settings;
-        let floats = if let Samples::Floats(values) = samples { &values[..] } else { &[] };
-        let are_logits = floats.iter().any(|&value| value < LEAST_PROBABILITY);
-        let are_probabilities = || {
-            !are_logits && floats.iter().copied().reduce(f32::max).is_some_and(|most| most <= 1.0)
-        };
-        float_threshold.unwrap_or_else(|| match threshold {
-            // No probability is that high, so it is meant as a level of 16 bits.
-            Some(level @ 2..) if are_probabilities() => f64::from(level) / 65_535.0,
-            Some(given) => given.into(),
-            None if are_logits && !has_labels(&self.settings) => 0.0,
-            None => 0.5,
+        Ok(Mask {
+            raster: Raster { channels: 1, palette: None, ..raster },
+            threshold: Some(threshold.into()),
         })
     }
 
-    /// Numbers the colours from 1 as they appear. Black and transparent pixels are background.
-    fn number_colours(&mut self, raster: &Raster) -> Result<Samples> {
-        let pixels = raster.rgba();
-        let mut labels = Vec::with_capacity(pixels.len() / 4);
-        for run in pixels.as_chunks::<4>().0.chunk_by(<[u8; 4]>::eq) {
-            let label = match run[0] {
-                [0, 0, 0, _] | [_, _, _, 0] => 0,
-                [r, g, b, _] => {
-                    let next = u16::try_from(self.colour_labels.len() + 1).ok();
-                    let next = next.context("the label map has more than 65535 colours")?;
-                    *self.colour_labels.entry([r, g, b]).or_insert(next)
-                }
-            };
-            labels.resize(labels.len() + run.len(), label);
-        }
-        Ok(Samples::Wide(labels))
+    /// For labels of 32 bits and for floats.
+    fn given_threshold(&self, samples: &Samples) -> Option<f64> {
+        let is_probability = |value: &f32| value.is_nan() || (-0.5..=1.0).contains(value);
+        let are_probabilities =
+            || matches!(samples, Samples::Floats(values) if values.iter().all(is_probability));
+        self.settings.float_threshold.or(self.settings.threshold.map(|given| match given {
+            // No probability is that high, so it is meant as a level of 16 bits.
+            2.. if are_probabilities() => f64::from(given) / 65_535.0,
+            _ => given.into(),
+        }))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Looks at a clip's frames until it is clear how they hold their mask.
 
+use gstrobusthull::internal::mask::Levels;
 use gstrobusthull::{Channel, Settings};
 
-use super::levels::Levels;
 use super::{doubts, has_labels, rims};
 use crate::input::Raster;
 use crate::notes::Notes;
@@ -108,14 +108,14 @@ impl<'a> Survey<'a> {
         }
         let channel = self.settings.channel;
         let plane = raster.plane(channel);
-        let levels = Levels::of(&plane, raster.width);
+        let levels = plane.levels(raster.width);
         let coloured = channel == Channel::Auto && raster.has_colour();
         let used = levels.used();
         let mut has_content = used.len() > 1 && (coloured || !levels.is_shadow_only(raster.lossy));
         if has_content { &mut self.values } else { &mut self.blank_values }.add(&levels);
         if channel == Channel::Auto && raster.has_alpha() {
             let alpha_plane = raster.plane(Channel::Alpha);
-            let alpha = Levels::of(&alpha_plane, raster.width);
+            let alpha = alpha_plane.levels(raster.width);
             let opaque = alpha.peak();
             let shows = |level: usize| {
                 let mut pixels = 0..raster.width as usize * raster.height as usize;
@@ -129,13 +129,13 @@ impl<'a> Survey<'a> {
             self.alpha.add(&alpha);
         }
         if raster.lossy && coloured {
-            self.luma.add(&Levels::of(&raster.luma(), raster.width));
+            self.luma.add(&raster.luma().levels(raster.width));
         }
         if raster.palette.is_some() && used.len() == 1 {
-            self.indices_differ |= Levels::of(&raster.samples, raster.width).used().len() > 1;
+            self.indices_differ |= raster.samples.levels(raster.width).used().len() > 1;
         }
         if raster.palette.is_some() && has_labels(self.settings) {
-            self.indices.add(&Levels::of(&raster.samples, raster.width));
+            self.indices.add(&raster.samples.levels(raster.width));
         }
         if self.settings.objects.tells_values_apart()
             && self.frames_with_content == 0

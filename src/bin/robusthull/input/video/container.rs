@@ -1,4 +1,4 @@
-//! What a video file's outermost structure says of its length.
+//! What a video file's outermost structure says of its length, and what else demuxers get wrong.
 //!
 //! Demuxers end a file that was cut short as if it were whole, and its stated duration may be the sound's.
 //! The sizes in its outermost structure are exact.
@@ -40,12 +40,18 @@ pub fn is_truncated(file: &File) -> io::Result<bool> {
     Ok(offset > length)
 }
 
-/// Where an MP4 or QuickTime file states its duration, and that in seconds, unless it is 0.
-pub fn movie_duration(file: &File) -> Option<(Range<u64>, f64)> {
+/// The place and the first bytes of an MP4 or QuickTime file's index.
+fn find_index(file: &File) -> Option<(u64, [u8; 48])> {
     let (mut offset, mut start) = (0_u64, [0; 48]);
     while file.read_exact_at(&mut start, offset).ok().map(|()| &start[4..8])? != b"moov" {
         offset = offset.checked_add(mp4_box(start.first_chunk()?)?)?;
     }
+    Some((offset, start))
+}
+
+/// Where such a file states its duration, and that in seconds, unless it is 0.
+pub fn movie_duration(file: &File) -> Option<(Range<u64>, f64)> {
+    let (offset, start) = find_index(file)?;
     // The second version of the header has times of 8 bytes, not 4.
     let width = if start[16] == 1 { 8 } else { 4 };
     let scale = 20 + 2 * width;
@@ -92,4 +98,32 @@ fn ogg_lacks_its_last_page(file: &File, length: u64) -> io::Result<bool> {
     file.read_exact_at(&mut tail, length.saturating_sub(LONGEST_PAGE))?;
     let last = tail.windows(6).rfind(|bytes| bytes.starts_with(b"OggS\0"));
     Ok(last.is_none_or(|page| page[5] & END_OF_STREAM == 0))
+}
+
+/// Whether it is an MP4 or QuickTime file in which no track has an edit list.
+pub fn lacks_edit_list(file: &File) -> bool {
+    const LARGEST_INDEX: u64 = 256 << 20;
+    let Some((offset, start)) = find_index(file) else { return false };
+    let mut index = vec![0; big_endian(&start[..4]).min(LARGEST_INDEX) as usize];
+    file.read_exact_at(&mut index, offset).is_ok() && !index.windows(4).any(|kind| kind == b"elst")
+}
+
+/// The colours of an AVI file's first video stream, as GStreamer keeps them after a frame's indices.
+pub fn avi_palette(file: &File) -> Option<Vec<u8>> {
+    // They follow the chunk's name and size, and the bitmap's header.
+    const OFFSET: usize = 8 + 40;
+    let mut head = vec![0; 1 << 16];
+    let length = file.read_at(&mut head, 0).ok()?;
+    let find = |name: &[u8], from: usize| {
+        Some(from + head[from..length].windows(4).position(|own| own == name)?)
+    };
+    let colours = head.get(find(b"strf", find(b"vids", 0)?)? + OFFSET..)?.first_chunk::<1024>()?;
+    Some(
+        colours
+            .as_chunks()
+            .0
+            .iter()
+            .flat_map(|&bgr| u32::from_le_bytes(bgr).to_ne_bytes())
+            .collect(),
+    )
 }

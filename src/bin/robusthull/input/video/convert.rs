@@ -80,6 +80,30 @@ impl Converter {
     }
 }
 
+/// The same format without padding after the rows.
+pub fn unpadded(info: &VideoInfo) -> Result<VideoInfo> {
+    let (mut strides, mut offsets, mut size) = (Vec::new(), Vec::new(), 0);
+    for plane in 0..info.n_planes() {
+        let part = (0..info.n_components() as u8)
+            .find(|&part| info.comp_plane(part) == plane)
+            .unwrap_or(0);
+        let stride = info.comp_width(part) as i32 * info.comp_pstride(part);
+        strides.push(stride);
+        offsets.push(size);
+        size += stride as usize * info.comp_height(part) as usize;
+    }
+    let colorimetry = info.colorimetry();
+    let plain =
+        VideoInfo::builder(info.format(), info.width(), info.height()).colorimetry(&colorimetry);
+    Ok(plain
+        .fps(info.fps())
+        .par(info.par())
+        .stride(&strides)
+        .offset(&offsets)
+        .size(size)
+        .build()?)
+}
+
 fn rows<'a>(frame: &'a Frame, plane: u32, bytes: usize) -> Result<impl Iterator<Item = &'a [u8]>> {
     let rows = frame.plane_data(plane)?.chunks(frame.plane_stride()[plane as usize] as usize);
     Ok(rows.take(frame.plane_height(plane) as usize).map(move |row| &row[..bytes.min(row.len())]))

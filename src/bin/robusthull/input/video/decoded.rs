@@ -9,7 +9,7 @@ use gst::prelude::*;
 use gst_app::AppSink;
 
 use super::streams::choose_stream;
-use super::trimmed::{Cuts, hide_duration};
+use super::trimmed::{Cuts, hide_duration, keep_late_frames};
 use super::{container, convert};
 use crate::input::{Raster, Reader, Turn};
 use crate::media::{self, Pipeline};
@@ -39,6 +39,7 @@ impl Video {
         pipeline.inner.add(&sink)?;
         let refusal = Arc::default();
         choose_stream(&decoder, sink.static_pad("sink").context("appsink has no pad")?, &refusal);
+        keep_late_frames(&decoder, &file);
         let video = Self {
             pipeline,
             sink,
@@ -100,8 +101,16 @@ impl Reader for Video {
                 }
             };
         };
-        let info = gst_video::VideoInfo::from_caps(sample.caps().context("a frame has no caps")?)?;
-        let buffer = sample.buffer().context("a frame has no buffer")?;
+        let mut info =
+            gst_video::VideoInfo::from_caps(sample.caps().context("a frame has no caps")?)?;
+        let mut buffer = sample.buffer_owned().context("a frame has no buffer")?;
+        // The AVI demuxer passes plain frames on as they are stored.
+        if buffer.size() < info.size() && buffer.meta::<gst_video::VideoMeta>().is_none() {
+            match container::avi_palette(&self.file).filter(|_| info.format_info().has_palette()) {
+                Some(palette) => buffer.make_mut().append_memory(gst::Memory::from_slice(palette)),
+                None => info = convert::unpadded(&info)?,
+            }
+        }
         let segment = sample.segment().and_then(|segment| segment.downcast_ref::<gst::ClockTime>());
         let time = segment.and_then(|segment| segment.to_stream_time(buffer.pts()));
         self.rate = Some(info.fps()).filter(|rate| rate.numer() > 0);
@@ -110,7 +119,7 @@ impl Reader for Video {
         }
         self.frames += 1;
         let (pts, turn) = (time.map(gst::ClockTime::seconds_f64), self.turn);
-        Ok(Some(Raster { pts, turn, ..self.converter.raster(buffer, &info)? }))
+        Ok(Some(Raster { pts, turn, ..self.converter.raster(&buffer, &info)? }))
     }
 
     fn rate(&self) -> Option<gst::Fraction> {

@@ -16,7 +16,7 @@ use anyhow::Result;
 pub use self::container::is_truncated;
 pub use self::convert::Converter;
 pub use self::streams::choose_stream;
-pub use self::trimmed::hide_duration;
+pub use self::trimmed::{hide_duration, keep_late_frames};
 use super::{Reader, STDIN};
 
 /// What counts as a video within a folder. A file that is named outright can be anything.

@@ -79,6 +79,30 @@ pub fn hide_duration(source: &gst::Element, file: &File) -> Option<f64> {
     Some(seconds)
 }
 
+/// Without an edit list, B-frames make every frame a little late, and `qtdemux` would end its segment
+/// before the last ones.
+pub fn keep_late_frames(decoder: &gst::Element, file: &File) {
+    let Some(bin) = decoder.downcast_ref::<gst::Bin>().filter(|_| container::lacks_edit_list(file))
+    else {
+        return;
+    };
+    bin.connect_element_added(|_, element| {
+        let is_decoder =
+            element.factory().is_some_and(|factory| factory.klass().contains("Decoder"));
+        let Some(input) = element.static_pad("sink").filter(|_| is_decoder) else { return };
+        input.add_probe(gst::PadProbeType::EVENT_DOWNSTREAM, |_, probed| {
+            if let Some(event) = probed.event_mut()
+                && let gst::EventView::Segment(old) = event.view()
+                && let Ok(mut segment) = old.segment().clone().downcast::<gst::ClockTime>()
+            {
+                segment.set_stop(gst::ClockTime::NONE);
+                *event = gst::event::Segment::builder(&segment).seqnum(event.seqnum()).build();
+            }
+            gst::PadProbeReturn::Ok
+        });
+    });
+}
+
 fn start_of(segment: &gst::Segment) -> Option<gst::ClockTime> {
     segment.downcast_ref::<gst::ClockTime>()?.start()
 }

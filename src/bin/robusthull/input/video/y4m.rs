@@ -9,7 +9,7 @@ use gst_video::{VideoColorRange, VideoColorimetry, VideoFormat, VideoInfo};
 use gstrobusthull::internal::mask::check_size;
 use y4m::Colorspace;
 
-use super::convert::Converter;
+use super::convert::{Converter, unpadded};
 use crate::input::{Raster, Reader};
 use crate::media;
 use crate::notes::Notes;
@@ -101,13 +101,6 @@ fn describe(
         _ => VideoFormat::I420,
     };
     let padded = VideoInfo::builder(format, width, height).build()?;
-    let (mut strides, mut offsets, mut size) = (Vec::new(), Vec::new(), 0);
-    for plane in 0..padded.n_planes() as u8 {
-        let stride = padded.comp_width(plane) as usize * decoder.get_bytes_per_sample();
-        strides.push(stride as i32);
-        offsets.push(size);
-        size += stride * padded.comp_height(plane) as usize;
-    }
     let fraction = |ratio: y4m::Ratio| match (ratio.num.try_into(), ratio.den.try_into()) {
         (Ok(above @ 1..), Ok(below @ 1..)) => Some(gst::Fraction::new(above, below)),
         _ => None,
@@ -116,11 +109,10 @@ fn describe(
     let range = if is_full_range { VideoColorRange::Range0_255 } else { usual.range() };
     let colorimetry =
         VideoColorimetry::new(range, usual.matrix(), usual.transfer(), usual.primaries());
-    let info =
-        VideoInfo::builder(format, width, height).stride(&strides).offset(&offsets).size(size);
+    let info = VideoInfo::builder(format, width, height);
     let info =
         info.fps(fraction(decoder.get_framerate()).unwrap_or(0.into())).colorimetry(&colorimetry);
-    Ok(info.par(fraction(decoder.get_pixel_aspect()).unwrap_or(1.into())).build()?)
+    unpadded(&info.par(fraction(decoder.get_pixel_aspect()).unwrap_or(1.into())).build()?)
 }
 
 /// Counts the bytes that pass, as the decoder cannot tell the end from a frame that is cut short.

@@ -1,11 +1,10 @@
-//! Finds the threshold that parts objects from background, from the values that a mask uses.
-
-use crate::input::Samples;
+//! Finds the threshold that parts objects from background, from the values that a mask uses. The
+//! element, the command and Python all go by this.
 
 /// Background subtractors mark shadows with this grey.
 const SHADOW: usize = 127;
 /// Anything this bright is white, after lossy coding.
-const WHITE: usize = 224;
+pub(super) const WHITE: usize = 224;
 /// Values up to this are labels, or else noise on black.
 const FAINT: usize = 11;
 /// How far lossy coding spreads most of a flat area's values.
@@ -13,6 +12,8 @@ const SPREAD: usize = 4;
 /// One pixel in so many is checked for flatness. A prime, so that the samples form no columns.
 const SAMPLING: usize = 7;
 
+/// With more values than this, a mask is a label map or has soft edges.
+const FEW: usize = 8;
 /// A stretch this long is part of an area, not of an edge.
 const LONG_RUN: usize = 8;
 
@@ -26,19 +27,18 @@ pub struct Levels {
     runs: u64,
     specks: u64,
     steps: u64,
+    /// The stretches that begin beside another that is not 0 either.
+    joints: u64,
     /// The highest value whose area touches that of a higher one.
     contact: usize,
 }
 
 impl Levels {
-    pub fn of(samples: &Samples, width: u32) -> Self {
-        let counts = vec![0; usize::from(samples.full()) + 1];
+    /// Of a frame with rows of `width` values of 8 or 16 bits.
+    pub fn of<T: Copy + PartialEq + Into<usize>>(values: &[T], width: u32) -> Self {
+        let counts = vec![0; 1 << (8 * size_of::<T>())];
         let mut levels = Self { flat_counts: counts.clone(), counts, ..Self::default() };
-        match samples {
-            Samples::Narrow(values) => levels.count(values, width as usize),
-            Samples::Wide(values) => levels.count(values, width as usize),
-            Samples::Long(_) | Samples::Floats(_) => {}
-        }
+        levels.count(values, width as usize);
         levels
     }
 
@@ -49,6 +49,7 @@ impl Levels {
             self.counts[value] += run.len() as u64;
             self.runs += 1;
             self.specks += u64::from(run.len() == 1);
+            self.joints += u64::from(value > 0 && previous > 0);
             let is_long = run.len() >= LONG_RUN;
             self.steps += u64::from(value.abs_diff(previous) == 1 && !(is_long && was_long));
             if is_long && was_long {
@@ -75,6 +76,7 @@ impl Levels {
         self.runs += other.runs;
         self.specks += other.specks;
         self.steps += other.steps;
+        self.joints += other.joints;
         self.contact = self.contact.max(other.contact);
     }
 
@@ -118,8 +120,19 @@ impl Levels {
     pub fn is_crisp(&self, lossy: bool) -> bool {
         let used = self.used();
         let spaced = used.windows(2).all(|pair| pair[1] - pair[0] > SPREAD);
-        let few = used.len() <= 8 && (!lossy || spaced || self.peak() <= FAINT);
+        let few = used.len() <= FEW && (!lossy || spaced || self.peak() <= FAINT);
         few || !lossy && self.specks * 4 < self.runs && self.steps * 2 < self.runs
+    }
+
+    /// Whether many values each stand by themselves on black. The values of soft edges touch.
+    fn is_label_map(&self, lossy: bool) -> bool {
+        !lossy && self.joints * 4 < self.runs && self.is_crisp(lossy) && self.used().len() > FEW
+    }
+
+    /// The value of most pixels, if no pixel is 0.
+    pub fn raised_background(&self) -> Option<usize> {
+        let all: u64 = self.counts.iter().sum();
+        self.counts.iter().position(|&count| 2 * count > all).filter(|_| self.counts[0] == 0)
     }
 
     /// Whether most pixels are neither black, nor white, nor of one of the first flat colours.
@@ -134,6 +147,9 @@ impl Levels {
     /// Values above this are objects.
     pub fn threshold(&self, lossy: bool, coloured: bool) -> usize {
         let half = self.half();
+        if self.is_label_map(lossy) {
+            return 0;
+        }
         // Grey with white in it keeps the usual meaning: shadows and doubts are not objects.
         if !coloured && (self.has_white() || self.is_shadow_only(lossy)) {
             // Lossy coding scatters shadows to both sides of the half.
