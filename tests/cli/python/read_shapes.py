@@ -31,10 +31,9 @@ def truth(frame):
 
 
 def from_cvat(shape):
-    if kind == "outline":
-        return covered(shapely.Polygon(np.reshape(shape.points, (-1, 2))))
-    *sides, rotation = shape.points
-    return covered(shapely.affinity.rotate(shapely.box(*sides), rotation))
+    assert shape.type.name == {"outline": "polygon", "box": "bbox"}.get(kind, "rotated_bbox")
+    corners = shape.points if kind == "outline" else shape.as_polygon()
+    return covered(shapely.Polygon(np.reshape(corners, (-1, 2))))
 
 
 def from_yolo(found):
