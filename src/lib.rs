@@ -37,7 +37,7 @@ mod settings;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod video;
 
-pub use engine::hindsight::LookAhead;
+pub use engine::look_ahead::LookAhead;
 pub use engine::stream::Engine;
 pub use error::{Error, Warning};
 pub use geometry::Polygon;

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! picture ─► background ─┐
-//! mask ──────────────────┴► evidence ─► objects ─► fit ─► tracks ─► hindsight ─► events
+//! mask ──────────────────┴► evidence ─► objects ─► fit ─► tracks ─► look_ahead ─► events
 //! ```
 //!
 //! `network` is what `background` and `evidence` run their weights on. `model` is the paper's solver,
@@ -13,7 +13,7 @@ mod events;
 mod evidence;
 mod fit;
 pub mod full;
-pub mod hindsight;
+pub mod look_ahead;
 pub mod model;
 mod network;
 mod objects;

@@ -11,5 +11,7 @@ mod record;
 pub use class_names::ClassNames;
 pub use event::{Direction, Event, Moment, rfc3339};
 pub use labels::{label_spans, spans_by_id};
-pub use placing::{MaskFit, Placement, is_same_shape};
+#[cfg(any(feature = "plugin", feature = "cli"))]
+pub use placing::Placement;
+pub use placing::{MaskFit, is_same_shape};
 pub use record::{FrameHulls, MAX_OBJECTS, Meaning, Object, rounded};

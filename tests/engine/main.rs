@@ -3,8 +3,8 @@
 mod camera;
 mod canvas;
 mod events;
-mod hindsight;
 mod limits;
+mod look_ahead;
 mod noise;
 mod objects;
 mod reading;

@@ -46,8 +46,6 @@ const DESIGN: Design = Design {
 static WEIGHTS: LazyLock<Weights> =
     LazyLock::new(|| Weights::read(DESIGN, include_bytes!("weights.bin")));
 
-/// Frames without times are taken to be this many seconds apart.
-const USUAL_INTERVAL: f64 = 0.04;
 /// A view that is gone may come back within this many seconds.
 const LONGEST_OUTAGE: f32 = 5.0;
 
@@ -145,7 +143,7 @@ impl Background {
         let elapsed = pts.zip(std::mem::replace(&mut self.last_pts, pts));
         let elapsed =
             elapsed.map(|(now, last)| (now - last).abs()).filter(|&seconds| seconds > 0.0);
-        let elapsed = elapsed.unwrap_or(USUAL_INTERVAL).min(3600.0) as f32;
+        let elapsed = elapsed.unwrap_or(settings.frame_rate.recip()).min(3600.0) as f32;
 
         let Some(mut model) = self.model_of_this_view(elapsed) else {
             self.model = Some(Model::new(self.level, &self.reduced));

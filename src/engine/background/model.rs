@@ -47,20 +47,23 @@ pub struct Row {
     pub surplus: Vec<f32>,
 }
 
+impl Row {
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, picture: &Picture, y: usize) -> Self {
+        let colours = (0..picture.stride()).step_by(LANES).map(|x| picture.colours(simd, x, y));
+        Self {
+            blocks: colours.clone().map(Block::of).collect(),
+            samples: colours.map(Samples::of).collect(),
+            excess: vec![0; picture.stride() / SQUARE],
+            surplus: vec![0.0; picture.stride() / SQUARE],
+        }
+    }
+}
+
 impl Model {
     /// Takes `picture` for the background.
     pub fn new(level: Level, picture: &Picture) -> Self {
-        let row = |y| {
-            dispatch!(level, simd => {
-                           let colours = (0..picture.stride()).step_by(LANES).map(move |x| picture.colours(simd, x, y));
-                           Row {
-                               blocks: colours.clone().map(Block::of).collect(),
-                               samples: colours.map(Samples::of).collect(),
-                               excess: vec![0; picture.stride() / SQUARE],
-            surplus: vec![0.0; picture.stride() / SQUARE],
-                           }
-                       })
-        };
+        let row = |y| dispatch!(level, simd => Row::of(simd, picture, y));
         let blank = Picture::new(picture.width, picture.height);
         Self {
             level,

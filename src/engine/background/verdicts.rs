@@ -56,8 +56,7 @@ pub fn write(
             if object.max(shadow).max(changed).simd_lt(-1e3).all_true() {
                 continue;
             }
-            let leaning = shadow.simd_gt(object).select(object, object + bias);
-            let [object, shadow] = bounded(model, [x, y], [leaning, shadow]);
+            let [object, shadow] = bounded(model, [x, y], [object + bias, shadow]);
             for (channel, logits) in row.iter_mut().zip([object, shadow, changed]) {
                 bytes(sigmoid(logits) * 255.0).store_slice(&mut channel[x..x + LANES]);
             }

@@ -1,4 +1,4 @@
-//! How an object's anchor moves from one sighting to the next.
+//! How an object's anchor moves from one detection to the next.
 
 use crate::geometry::rings;
 use crate::results::Object;

@@ -2,90 +2,28 @@
 //! do not last. Until there is some, a mask is taken at its word.
 
 use super::Evidence;
-use super::blobs::{SAMPLE, shapes};
 use super::masks::LEAST_MASS;
 use super::speckle::Noise;
-use crate::engine::tracks::{Forecast, Forecasts};
-use crate::mask::Piece;
 
-/// Doubt shrinks by one with each quiet frame, and grows by this with each noisy one.
-const DOUBT_STEP: u32 = 3;
-/// The network hands back within this many quiet frames.
-const MOST_DOUBT: u32 = 240;
-/// With more doubt than this, what looks like a scatter is heavy noise.
-const SETTLED_DOUBT: u32 = 12;
-/// A clean mask has fewer specks and new fragments than this.
+/// Each noisy frame keeps the network in charge for this many more,
+const HOLD_PER_NOISY_FRAME: u32 = 3;
+/// up to this many.
+const LONGEST_HOLD: u32 = 240;
+/// A clean mask has fewer specks than this.
 const FEWEST_SPECKS: f32 = 12.0;
-/// A mask of a single object is noisy only from this many specks on. Short of that, following the
-/// object does better than the network, which loses thin parts.
-const FEWEST_SPECKS_IF_SINGLE: f32 = 100.0;
-/// A piece is tiny below this share of the frame: four pixels of 320×240.
-const TINY_SHARE: f32 = 5e-5;
-
-/// What one frame's pieces show.
-#[derive(Clone, Copy, Default)]
-pub struct Findings {
-    has_clumps: bool,
-    has_fleeting_shapes: bool,
-    is_scatter: bool,
-    has_speckle: bool,
-}
-
-impl Findings {
-    /// Of `evidence` from which only speckle has been removed.
-    pub fn of(
-        evidence: &Evidence,
-        noise: Noise,
-        has_fleeting_shapes: bool,
-        forecasts: &Forecasts,
-        is_single: bool,
-    ) -> Self {
-        if noise.scatter_density.is_some() {
-            return Self { is_scatter: true, ..Self::default() };
-        }
-        let (pieces, rate) = (evidence.pieces.all(), noise.rate);
-        let is_speck = |piece: &&Piece| (piece.mass as f32) < LEAST_MASS;
-        let specks = pieces.iter().filter(is_speck).count() as f32;
-        // Independent noise leaves its own specks below the mildest filter's rate, and a few above.
-        let explained =
-            ((2.0 * rate).min(0.0002) + rate / 100.0) * evidence.mask.bounds().area() as f32;
-        let has_clumps =
-            specks - explained > if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
-        let has_fleeting_shapes = !is_single
-            && (has_clumps || has_fleeting_shapes || has_new_fragments(evidence, forecasts));
-        Self {
-            has_clumps,
-            has_fleeting_shapes,
-            is_scatter: false,
-            has_speckle: evidence.quality.shimmer > 0.0,
-        }
-    }
-}
-
-/// Whether many new pieces lie within the hulls of much larger objects, or are as tiny beside the
-/// frame as the specks of an enlarged mask. Such specks are so dense that they look like a swarm.
-fn has_new_fragments(evidence: &Evidence, forecasts: &Forecasts) -> bool {
-    let tiny = TINY_SHARE * evidence.mask.bounds().area() as f32;
-    let is_fragment = |piece: &&Piece| {
-        let is_larger = |owner: &Forecast| owner.whole_mass >= 2.0 * piece.mass as f32;
-        evidence.is_new(piece)
-            && ((piece.mass as f32) < tiny || forecasts.owner(piece.shape).is_some_and(is_larger))
-    };
-    let sample = shapes(evidence).take(SAMPLE).map(|(_, piece)| piece);
-    sample.filter(is_fragment).count() as f32 >= FEWEST_SPECKS
-}
 
 /// The verdict on a stream.
 #[derive(Default)]
 pub struct Audit {
-    doubt: u32,
-    last: Findings,
+    /// The quiet frames after which the stream counts as clean again.
+    hold: u32,
+    had_fleeting_shapes: bool,
     has_seen_specks: bool,
 }
 
 impl Audit {
     pub fn is_noisy(&self) -> bool {
-        self.doubt > 0
+        self.hold > 0
     }
 
     /// Whether the stream is noisy only because its shapes do not last.
@@ -93,16 +31,24 @@ impl Audit {
         self.is_noisy() && !self.has_seen_specks
     }
 
-    pub fn note(&mut self, findings: Findings) {
-        // All shapes are new after a cut, and heavy noise can look like a scatter.
-        let is_noisy = findings.has_clumps
-            || findings.has_fleeting_shapes && self.last.has_fleeting_shapes
-            || findings.is_scatter && self.doubt > SETTLED_DOUBT;
-        self.doubt = match is_noisy {
-            true => (self.doubt + DOUBT_STEP).min(MOST_DOUBT),
-            false => self.doubt.saturating_sub(1),
+    /// Takes in a frame's `evidence`, from which only speckle has been removed.
+    pub fn note(&mut self, evidence: &Evidence, noise: Noise, are_fleeting: bool, is_single: bool) {
+        let is_solid = noise.scatter_density.is_none();
+        let has_clumps = is_solid && unexplained_specks(evidence, noise.rate) > FEWEST_SPECKS;
+        let has_fleeting_shapes = is_solid && !is_single && (has_clumps || are_fleeting);
+        // All shapes are new after a cut, so one such frame proves nothing.
+        self.hold = match has_clumps || has_fleeting_shapes && self.had_fleeting_shapes {
+            true => (self.hold + HOLD_PER_NOISY_FRAME).min(LONGEST_HOLD),
+            false => self.hold.saturating_sub(1),
         };
-        self.has_seen_specks |= findings.has_clumps || findings.has_speckle;
-        self.last = findings;
+        self.has_seen_specks |= has_clumps || is_solid && evidence.quality.shimmer > 0.0;
+        self.had_fleeting_shapes = has_fleeting_shapes;
     }
+}
+
+/// Independent noise leaves its own specks below the mildest filter's `rate`, and a few above.
+fn unexplained_specks(evidence: &Evidence, rate: f32) -> f32 {
+    let specks = evidence.pieces.all().iter().filter(|piece| (piece.mass as f32) < LEAST_MASS);
+    let explained = (2.0 * rate).min(0.0002) + rate / 100.0;
+    specks.count() as f32 - explained * evidence.mask.bounds().area() as f32
 }

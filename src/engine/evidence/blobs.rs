@@ -11,7 +11,7 @@ const FARTHEST_JUMP: f32 = 4.0;
 /// A shape keeps its mass within this factor between two frames.
 const LIKE_MASS: f32 = 1.25;
 /// Only this many shapes of a frame are judged. A sample tells as much as thousands do.
-pub const SAMPLE: usize = 256;
+const SAMPLE: usize = 256;
 
 /// Masses are counted by the power of two that they reach.
 const OCTAVES: usize = 29;
@@ -27,8 +27,6 @@ const ENLARGED_SPECKS: f32 = 100.0;
 const CLEARANCE: usize = 2;
 /// A blob is solid with at most this many runs to a row.
 const SOLID_RUNS: f32 = 1.6;
-/// Objects are solid if solid blobs have this share of the mass that is above the noise.
-const SOLID_SHARE: f32 = 0.55;
 /// Specks are sparse, and so seldom touch an object, up to this share of the frame.
 const SPARSE_SHARE: f32 = 0.02;
 /// Specks gather around objects if their share there exceeds that of the area by this.
@@ -95,7 +93,7 @@ impl Blobs {
             *rate += (count + 1e-9 - *rate) / self.frames;
         }
         self.noise = self.noise_octave();
-        let (mut plain, mut all) = (0.0, 0.0);
+        let mut all = 0.0;
         let above = evidence
             .pieces
             .all()
@@ -104,20 +102,15 @@ impl Blobs {
             .filter(|(_, piece)| octave(piece) > self.noise);
         for (index, piece) in above {
             all += piece.mass as f32;
-            if is_solid(evidence, index) {
-                plain += piece.mass as f32;
-                if octave(piece) >= self.noise + CLEARANCE {
-                    evidence.pieces.runs(index).for_each(|runs| self.plain_runs.extend(runs));
-                    self.plain_ends.push(self.plain_runs.len());
-                }
+            if octave(piece) >= self.noise + CLEARANCE && is_solid(evidence, index) {
+                evidence.pieces.runs(index).for_each(|runs| self.plain_runs.extend(runs));
+                self.plain_ends.push(self.plain_runs.len());
             }
         }
         let set: f32 = evidence.pieces.all().iter().map(|piece| piece.mass as f32).sum();
         self.is_sparse = set - all <= SPARSE_SHARE * evidence.mask.bounds().area() as f32;
-        self.is_plain = !self.plain_runs.is_empty()
-            && plain >= SOLID_SHARE * all
-            && self.is_sparse
-            && !self.are_specks_fragments(evidence);
+        self.is_plain =
+            !self.plain_runs.is_empty() && self.is_sparse && !self.are_specks_fragments(evidence);
         self.plain_frames += (f32::from(self.is_plain) + 1e-9 - self.plain_frames) / self.frames;
         fleeting >= (self.shapes.len().min(SAMPLE) / 16).max(2)
     }
@@ -131,17 +124,13 @@ impl Blobs {
 
     /// The mass that noise does not reach, if that is all it takes to tell the objects from it.
     pub fn dividing_mass(&self) -> Option<f32> {
-        (self.is_plain && self.plain_frames >= PLAIN_FRAMES).then(|| self.noise_reach())
+        let is_enough = self.is_plain && self.plain_frames >= PLAIN_FRAMES;
+        is_enough.then(|| 2.0_f32.powi(self.noise as i32 + 1))
     }
 
     /// The last frame's solid blobs.
     pub fn solid(&self) -> impl Iterator<Item = Piece> {
         self.shapes.iter().filter(|shape| shape.is_solid).map(|shape| shape.piece)
-    }
-
-    /// The mass that noise does not reach.
-    pub fn noise_reach(&self) -> f32 {
-        2.0_f32.powi(self.noise as i32 + 1)
     }
 
     /// Whether the small blobs gather around the large ones, as pieces of them would.
@@ -202,7 +191,7 @@ impl Blobs {
 }
 
 /// The pieces that are too heavy for speckle, with their numbers.
-pub fn shapes(evidence: &Evidence) -> impl Iterator<Item = (usize, &Piece)> {
+fn shapes(evidence: &Evidence) -> impl Iterator<Item = (usize, &Piece)> {
     let pieces = evidence.pieces.all().iter().enumerate();
     pieces.filter(|(_, piece)| piece.mass as f32 >= evidence.quality.least_mass)
 }

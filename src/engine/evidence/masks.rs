@@ -3,7 +3,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::audit::{Audit, Findings};
+use super::audit::Audit;
 use super::blobs::Blobs;
 use super::excluded::Excluded;
 use super::kept::Kept;
@@ -11,7 +11,6 @@ use super::learned::{Grid, Learned};
 use super::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
 use super::{Evidence, Labels, Quality};
 use crate::engine::pool::Pool;
-use crate::engine::tracks::Forecasts;
 use crate::error::Error;
 use crate::geometry::Span;
 use crate::mask::{BitMask, Frame, Pieces, Reading, STRIPE_ROWS, fill_bits, stride_for};
@@ -25,10 +24,6 @@ pub const SHIMMER: f32 = 2.5;
 const SHORTFALL: f32 = 0.2;
 /// Evidence counts for as much as the network's belief in it exceeds this.
 const NEUTRAL_BELIEF: f32 = 0.6;
-/// Where mass alone tells objects from noise, they have this many times what noise reaches.
-const SAFETY: f32 = 1.5;
-/// Where solid blobs come and go, the network may believe this share of the heaviest.
-const STRAY_SHARE: f32 = 0.25;
 /// Amid clumps, the network may trim a plain blob as long as it believes this share of it.
 const TRIMMED_SHARE: f32 = 0.7;
 /// What passes the network of typical noise adds up to less than this many of its cells.
@@ -77,7 +72,6 @@ impl FromMasks {
         &mut self,
         evidence: &mut Evidence,
         labels: Labels,
-        forecasts: &Forecasts,
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<(), Error> {
@@ -102,21 +96,14 @@ impl FromMasks {
             return Ok(());
         }
         let has_fleeting_shapes = self.blobs.note(evidence);
-        self.audit.note(Findings::of(
-            evidence,
-            self.noise,
-            has_fleeting_shapes,
-            forecasts,
-            is_single,
-        ));
+        self.audit.note(evidence, self.noise, has_fleeting_shapes, is_single);
         if let Some(mass) = self
             .blobs
             .dividing_mass()
             .filter(|_| self.audit.is_noisy() && evidence.support.is_none())
         {
             let quality = &mut evidence.quality;
-            (quality.speck_mass, quality.least_mass) =
-                (mass, quality.least_mass.max(SAFETY * mass));
+            (quality.speck_mass, quality.least_mass) = (mass, quality.least_mass.max(mass));
             quality.is_ragged = false;
         } else if self.audit.is_noisy() {
             (evidence.beliefs, evidence.support) = (beliefs, support.or(evidence.support.take()));
@@ -211,10 +198,8 @@ impl FromMasks {
         support.resize(mask.width(), mask.height());
         support.copy_from(mask);
         let has_only_strays = self.audit.is_only_fleeting() && self.blobs.is_sparse;
-        let stray_mass = if has_only_strays { STRAY_SHARE * self.blobs.noise_reach() } else { 0.0 };
-        let least_mass = (TYPICAL_CELLS * grid.cell_area()).max(stray_mass);
         *quality = Quality {
-            least_mass,
+            least_mass: TYPICAL_CELLS * grid.cell_area(),
             neutral_belief: NEUTRAL_BELIEF,
             has_strays: true,
             shimmer: SHIMMER,

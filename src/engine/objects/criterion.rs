@@ -15,8 +15,8 @@ const TRUSTED_GAP: f32 = 0.63;
 /// A piece up to this many times as heavy as noise is a crumb. It counts for less, and it is no
 /// object of its own if it is near one.
 const CRUMB_MASSES: f32 = 3.0;
-/// Doubt grows by this much with each stray per frame.
-const DOUBT_PER_STRAY: f32 = 12.0;
+/// Clutter grows by this much with each stray per frame.
+const CLUTTER_PER_STRAY: f32 = 12.0;
 
 /// What the kind of mask says about a piece that lies apart.
 struct Prior {
@@ -25,7 +25,7 @@ struct Prior {
     /// The strays per frame that other objects stand for.
     strays: f32,
     /// A piece with this share of the object's mass is as likely to be another object as a stray.
-    rival_share: f32,
+    object_share: f32,
     /// The squared gap that each pixel pays for, if the object is missing it.
     hidden_weight: f32,
     /// The share of that which a piece gets where the object was not expected, as when it emerges.
@@ -38,7 +38,7 @@ struct Prior {
 const ALONE: Prior = Prior {
     free_gap: 0.046,
     strays: 0.0,
-    rival_share: 0.05,
+    object_share: 0.05,
     hidden_weight: 0.35,
     unforeseen: 0.0,
     loyalty: 4.0,
@@ -47,7 +47,7 @@ const ALONE: Prior = Prior {
 const AMONG_OTHERS: Prior = Prior {
     free_gap: 0.0,
     strays: 0.75,
-    rival_share: 0.005,
+    object_share: 0.005,
     hidden_weight: 1.5,
     unforeseen: 0.5,
     loyalty: 0.0,
@@ -56,7 +56,7 @@ const AMONG_OTHERS: Prior = Prior {
 const BELIEVED: Prior = Prior {
     free_gap: 0.0,
     strays: 0.75,
-    rival_share: 0.02,
+    object_share: 0.02,
     hidden_weight: 0.25,
     unforeseen: 0.0,
     loyalty: 1.0,
@@ -67,7 +67,7 @@ pub struct Criterion<'a> {
     prior: Prior,
     max_gap: Option<f32>,
     /// From 1, where a piece that lies apart can only be a fragment.
-    doubt: f32,
+    clutter: f32,
 }
 
 impl<'a> Criterion<'a> {
@@ -79,8 +79,8 @@ impl<'a> Criterion<'a> {
             (false, _) => AMONG_OTHERS,
         };
         let max_gap = settings.max_gap.map(|gap| gap as f32);
-        let doubt = 1.0 + DOUBT_PER_STRAY * (prior.strays + strays);
-        Self { evidence, prior, max_gap, doubt }
+        let clutter = 1.0 + CLUTTER_PER_STRAY * (prior.strays + strays);
+        Self { evidence, prior, max_gap, clutter }
     }
 
     /// The evidence in `members`, in pixels. `likeness` is how well a forecast fits them.
@@ -102,18 +102,18 @@ impl<'a> Criterion<'a> {
     /// `is_anothers` by the forecasts, it is not what this object is missing.
     pub fn reach(&self, host: &Host, piece: &Piece, is_anothers: bool) -> f32 {
         let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.quality.least_mass);
-        let rivalry =
-            (mass - crumb).max(0.0) / (self.prior.rival_share * self.anchor(host).mass as f32);
+        let relative_mass =
+            (mass - crumb).max(0.0) / (self.prior.object_share * self.anchor(host).mass as f32);
         let foreseen =
             host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
         let hidden = self.hidden(host, piece.mass) * foreseen.max(self.prior.unforeseen);
         let hidden = if is_anothers && self.prior.strays > 0.0 { 0.0 } else { hidden };
-        self.gap(host, self.doubt.powf(-1.0 - rivalry), hidden, (mass / crumb).min(1.0))
+        self.gap(host, self.clutter.powf(-1.0 - relative_mass), hidden, (mass / crumb).min(1.0))
     }
 
     /// No piece has a greater [`reach`](Self::reach).
     pub fn longest_reach(&self, host: &Host) -> f32 {
-        self.gap(host, self.doubt.recip(), self.hidden(host, 0), 1.0)
+        self.gap(host, self.clutter.recip(), self.hidden(host, 0), 1.0)
     }
 
     fn gap(&self, host: &Host, trust: f32, hidden: f32, weight: f32) -> f32 {
@@ -123,12 +123,10 @@ impl<'a> Criterion<'a> {
             .unwrap_or((weight * (free + trusted + self.prior.hidden_weight * hidden)).sqrt())
     }
 
-    /// The object's mass that something hides, if a piece of mass `joining` is its too. Among other
-    /// objects every piece in sight counts, as objects that merely part lose nothing.
+    /// The object's mass that something hides, if a piece of mass `joining` is its too.
     fn hidden(&self, host: &Host, joining: u32) -> f32 {
-        let own = host.object.mass + joining;
-        let shown = if self.prior.strays > 0.0 { own.max(host.shown) } else { own };
-        host.forecast.map_or(0.0, |forecast| (forecast.whole_mass - shown as f32).max(0.0))
+        let shown = (host.object.mass + joining) as f32;
+        host.forecast.map_or(0.0, |forecast| (forecast.whole_mass - shown).max(0.0))
     }
 
     /// What a piece is measured against. Among other objects it is the nearest member alone, or
@@ -144,6 +142,4 @@ pub struct Host<'a> {
     /// The member from which the gap is measured.
     pub member: Piece,
     pub forecast: Option<&'a Forecast>,
-    /// The mass of all pieces within the forecast.
-    pub shown: u32,
 }

@@ -17,8 +17,6 @@ pub struct Grouping {
     free: RectIndex,
     /// By place in `order`: the number of the forecast that it lies in.
     owners: Vec<Option<usize>>,
-    /// By forecast: the mass that lies in it.
-    shown: Vec<u32>,
     near: Vec<usize>,
 }
 
@@ -47,14 +45,10 @@ impl Grouping {
     ) -> Vec<Group> {
         self.free.reset(frame);
         self.owners.clear();
-        self.shown.clear();
-        self.shown.resize(forecasts.all().len(), 0);
         for (place, &index) in self.order.iter().enumerate() {
             let piece = &pieces.all()[index];
             self.free.insert(place, piece.shape.bounds());
-            let owner = forecasts.owner_number(piece.shape);
-            owner.into_iter().for_each(|owner| self.shown[owner] += piece.mass);
-            self.owners.push(owner);
+            self.owners.push(forecasts.owner_number(piece.shape));
         }
         let mut groups = Vec::new();
         for seed in 0..self.order.len() {
@@ -75,15 +69,10 @@ impl Grouping {
         let (owner, seed) = (self.owners[seed], self.order[seed]);
         let mut group = Group::new(vec![seed], pieces.all()[seed]);
         let forecast = owner.map(|owner| &forecasts.all()[owner]);
-        let shown = owner.map_or(0, |owner| self.shown[owner]);
-        let (mut next, mut searched_size) = (0, group.seen.shape.size());
+        let mut next = 0;
         while let Some(&member) = group.members.get(next) {
-            let host = |group: &Group| Host {
-                object: group.seen,
-                member: pieces.all()[member],
-                forecast,
-                shown,
-            };
+            let host =
+                |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
             let area = pieces.all()[member]
                 .shape
                 .bounds()
@@ -102,10 +91,6 @@ impl Grouping {
                 }
             }
             next += 1;
-            // A group that has grown reaches further, from its first members too.
-            if next == group.members.len() && group.seen.shape.size() > 1.1 * searched_size {
-                (next, searched_size) = (0, group.seen.shape.size());
-            }
         }
         group
     }

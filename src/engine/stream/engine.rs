@@ -230,7 +230,7 @@ impl Engine {
             );
             tracker.predict(frame.pts, evidence.mask.bounds(), settings);
             if settings.solver == Solver::Windowed {
-                masks.denoise(evidence, labels, &tracker.forecasts, settings, pool)?;
+                masks.denoise(evidence, labels, settings, pool)?;
             }
         }
 

@@ -57,10 +57,11 @@ impl WholeFrames {
         }
         found.sort_by_key(|(seen, _)| Reverse(seen.mass));
         let has_overflowed = found.len() > MAX_OBJECTS;
-        let (sightings, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
-        let claims = tracker.assign(&sightings, settings);
-        let seen: Vec<_> = claims.iter().map(|claim| claim.host).zip(sightings).collect();
-        tracker.update(&claims, &seen, settings);
+        let (detections, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
+        let associations = tracker.assign(&detections, settings);
+        let seen: Vec<_> =
+            associations.iter().map(|association| association.matched).zip(detections).collect();
+        tracker.update(&associations, &seen, settings);
 
         let found = seen
             .into_iter()

@@ -4,7 +4,7 @@ use crate::engine::evidence::Evidence;
 use crate::engine::fit::{Context, Fitted, Fitter, Memory, Start};
 use crate::engine::objects::{Former, Group, divide, divide_heaviest, part_touching};
 use crate::engine::pool::Pool;
-use crate::engine::tracks::{Claim, Tracker};
+use crate::engine::tracks::{Association, Tracker};
 use crate::error::Error;
 use crate::geometry::RectIndex;
 use crate::mask::Pieces;
@@ -72,13 +72,13 @@ impl WindowedSolver {
         let has_overflowed = groups.len() > MAX_OBJECTS;
         groups.truncate(MAX_OBJECTS);
 
-        let sightings: Vec<_> = groups.iter().map(|group| group.seen).collect();
-        let claims = tracker.assign(&sightings, settings);
+        let detections: Vec<_> = groups.iter().map(|group| group.seen).collect();
+        let associations = tracker.assign(&detections, settings);
         let has_true_gaps = !evidence.quality.is_ragged && !settings.objects.is_single();
         if has_true_gaps {
-            tracker.note_partings(&sightings, &claims);
+            tracker.note_partings(&detections, &associations);
         }
-        let (groups, places) = share_out(groups, &claims, &mut evidence.pieces);
+        let (groups, places) = share_out(groups, &associations, &mut evidence.pieces);
         let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 
@@ -88,7 +88,7 @@ impl WindowedSolver {
         fits.sort_by_key(|(group, _)| *group);
         let seen: Vec<_> =
             fits.iter().map(|(group, fitted)| (places[*group], fitted.seen)).collect();
-        tracker.update(&claims, &seen, settings);
+        tracker.update(&associations, &seen, settings);
 
         let (mut objects, mut iterations) = (Vec::new(), 0);
         for (group, fitted) in fits {
@@ -145,14 +145,14 @@ impl WindowedSolver {
 /// The groups, with those divided that several objects share, and each one's place in the tracks.
 fn share_out(
     groups: Vec<Group>,
-    claims: &[Claim],
+    associations: &[Association],
     pieces: &mut Pieces,
 ) -> (Vec<Group>, Vec<usize>) {
     let mut all = Vec::with_capacity(groups.len());
-    for (origin, (group, claim)) in groups.into_iter().zip(claims).enumerate() {
-        let (places, shapes): (Vec<_>, Vec<_>) = claim.sharers().unzip();
+    for (origin, (group, association)) in groups.into_iter().zip(associations).enumerate() {
+        let (places, shapes): (Vec<_>, Vec<_>) = association.sharers().unzip();
         if places.len() < 2 {
-            all.push((group, claim.host));
+            all.push((group, association.matched));
             continue;
         }
         let parts = divide(pieces, (origin, &group), &shapes).into_iter();

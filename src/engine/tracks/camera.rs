@@ -6,29 +6,29 @@ use super::Track;
 use crate::geometry::{Octagon, RectIndex};
 use crate::mask::Piece;
 
-/// A shape fits a sighting if their sides differ by less than this share of its size.
+/// A shape fits a detection if their sides differ by less than this share of its size.
 const CLOSE: f32 = 0.2;
 /// Fewer objects than this may move alike by chance.
 const FEWEST_WITNESSES: usize = 3;
 /// Only this many tracks are asked, which bounds the work.
 const MOST_WITNESSES: usize = 12;
-/// Each of the first witnesses tries this many sightings as its own.
+/// Each of the first witnesses tries this many detections as its own.
 const MOST_TRIALS: usize = 8;
 
-/// The shift that puts most tracks on a sighting, if few are on one without it. `index` has the
-/// sightings.
+/// The shift that puts most tracks on a detection, if few are on one without it. `index` has the
+/// detections.
 pub fn jolt<State>(
-    sightings: &[Piece],
+    detections: &[Piece],
     tracks: &[Track<State>],
     index: &RectIndex,
 ) -> Option<[i32; 2]> {
-    let known = tracks.iter().filter(|track| track.missed == 1 && track.sightings > 1);
+    let known = tracks.iter().filter(|track| track.missed == 1 && track.hits > 1);
     let witnesses: Vec<Octagon> = known.map(Track::expected).take(MOST_WITNESSES).collect();
     let fits = |shape: Octagon, seen: &Piece| shape.difference(seen.shape) < CLOSE * shape.size();
     let agreeing = |shift: [i32; 2]| {
         let moved = witnesses.iter().map(|shape| shape.moved(shift));
         moved
-            .filter(|&shape| index.near(shape.bounds()).any(|seen| fits(shape, &sightings[seen])))
+            .filter(|&shape| index.near(shape.bounds()).any(|seen| fits(shape, &detections[seen])))
             .count()
     };
     if witnesses.len() < FEWEST_WITNESSES || 3 * agreeing([0, 0]) > witnesses.len() {
@@ -41,7 +41,7 @@ pub fn jolt<State>(
             let shift = [0, 1].map(|axis| (to[axis] - from[axis]).round() as i32);
             fits(shape.moved(shift), seen).then_some(shift)
         };
-        let mut own: Vec<_> = sightings.iter().filter_map(shift_to).collect();
+        let mut own: Vec<_> = detections.iter().filter_map(shift_to).collect();
         own.sort_by_key(|[dx, dy]| dx.abs() + dy.abs());
         shifts.extend(own.into_iter().take(MOST_TRIALS));
     }

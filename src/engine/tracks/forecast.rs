@@ -48,7 +48,7 @@ impl Forecasts {
         &self.all
     }
 
-    /// How well a sighting was foreseen, from 0 to 1.
+    /// How well a detection was foreseen, from 0 to 1.
     pub fn likeness(&self, seen: &Piece) -> f32 {
         let own = self
             .near(seen.shape)

@@ -1,11 +1,11 @@
-//! Pairs a frame's sightings with tracks. Distances are in sizes of the object.
+//! Pairs a frame's detections with tracks. Distances are in sizes of the object.
 
 use super::Track;
 use crate::geometry::{Octagon, RectIndex};
 use crate::mask::Piece;
 use crate::settings::Objects;
 
-/// Any sighting may be this far from a track's forecast.
+/// Any detection may be this far from a track's forecast.
 const NEAR: f32 = 1.1;
 /// An object that is fast or darts may be this far, if its mass is alike.
 const FAR: f32 = 2.5;
@@ -13,27 +13,25 @@ const FAR: f32 = 2.5;
 const ALIKE: f32 = 1.5;
 /// What it costs for an object to stop dead, or for a track to be new.
 const SURPRISE: f32 = 0.2;
-/// What each frame costs for which a track has been lost.
-const STALENESS: f32 = 0.02;
 /// What it costs for an instance's length to change by a factor of e. A detector gives whole objects,
 /// so a small one far off is not the large one that has just passed it.
 const STRETCH: f32 = 0.6;
 /// Each half of an object that has divided has at most this share of its mass.
 const HALF: f32 = 0.8;
 /// Bounds the work where thousands of boxes overlap.
-const MOST_RIVALS: usize = 32;
+const MOST_CANDIDATES: usize = 32;
 
-/// Each sighting's track. The best pairs are fixed first: an optimal assignment would give up one
-/// sure pair for two poor ones. `index` has the sightings.
+/// Each detection's track. The best pairs are fixed first: an optimal assignment would give up one
+/// sure pair for two poor ones. `index` has the detections.
 pub fn assign<State>(
-    sightings: &[Piece],
+    detections: &[Piece],
     tracks: &[Track<State>],
     index: &RectIndex,
     objects: Objects,
 ) -> Vec<Option<usize>> {
     let has_classes = objects == Objects::Classes;
     let stretch_weight = if objects == Objects::Instances { STRETCH } else { 0.0 };
-    let (mut assigned, mut taken) = (vec![None; sightings.len()], vec![false; tracks.len()]);
+    let (mut assigned, mut taken) = (vec![None; detections.len()], vec![false; tracks.len()]);
     // Only what is left over after the near pairs is looked for further off.
     for reach in [NEAR, FAR] {
         let mut pairs = Vec::new();
@@ -46,16 +44,17 @@ pub fn assign<State>(
             // A sideways move of one size is a difference of 0.6, and two boxes meet at that.
             let near =
                 index.near(area.grown(((reach / 0.6 - 1.0) * track.shape.size()) as i32 + 2));
-            for seen in near.filter(|&seen| assigned[seen].is_none()).take(MOST_RIVALS) {
-                let (sighting, distance) = (&sightings[seen], distance(&sightings[seen], track));
-                let ratio = sighting.mass as f32 / track.mass;
+            for seen in near.filter(|&seen| assigned[seen].is_none()).take(MOST_CANDIDATES) {
+                let (detection, distance) = (&detections[seen], distance(&detections[seen], track));
+                let ratio = detection.mass as f32 / track.mass;
                 let is_alike = may_dart && ratio.max(ratio.recip()) <= ALIKE;
                 let distance = distance
-                    + stretch_weight * (sighting.shape.length() / track.shape.length()).ln().abs();
+                    + stretch_weight * (detection.shape.length() / track.shape.length()).ln().abs();
                 if distance <= if is_alike { reach } else { NEAR } {
                     // Networks do mistake one class for another.
-                    let mistake = NEAR * f32::from(has_classes && sighting.label != track.label);
-                    pairs.push((distance + doubt(track) + mistake, seen, number));
+                    let mistake = NEAR * f32::from(has_classes && detection.label != track.label);
+                    let youth = SURPRISE / track.hits.max(1) as f32;
+                    pairs.push((distance + youth + mistake, seen, number));
                 }
             }
         }
@@ -72,26 +71,26 @@ pub fn assign<State>(
 /// The tracks that have split into two like halves, as a cell does. Neither half is the old object,
 /// so both are left without a track.
 pub fn divided<State>(
-    sightings: &[Piece],
+    detections: &[Piece],
     tracks: &[Track<State>],
     index: &RectIndex,
     assigned: &mut [Option<usize>],
 ) -> Vec<usize> {
     let mut parents = Vec::new();
-    for seen in 0..sightings.len() {
+    for seen in 0..detections.len() {
         let Some(place) = assigned[seen].filter(|&place| tracks[place].missed == 1) else {
             continue;
         };
-        let (track, own) = (&tracks[place], &sightings[seen]);
+        let (track, own) = (&tracks[place], &detections[seen]);
         let is_half = |piece: &Piece| piece.mass as f32 <= HALF * track.mass;
         let is_twin = |other: usize| {
-            let ratio = sightings[other].mass as f32 / own.mass as f32;
+            let ratio = detections[other].mass as f32 / own.mass as f32;
             assigned[other].is_none()
                 && ratio.max(ratio.recip()) <= ALIKE
-                && is_half(&sightings[other])
+                && is_half(&detections[other])
         };
         let around = track.shape.bounds().grown(track.shape.size() as i32);
-        if is_half(own) && index.near(around).take(MOST_RIVALS).any(is_twin) {
+        if is_half(own) && index.near(around).take(MOST_CANDIDATES).any(is_twin) {
             assigned[seen] = None;
             parents.push(place);
         }
@@ -99,13 +98,8 @@ pub fn divided<State>(
     parents
 }
 
-/// How far a sighting is from where a track should be if it went on, or else if it stopped.
+/// How far a detection is from where a track should be if it went on, or else if it stopped.
 fn distance<State>(seen: &Piece, track: &Track<State>) -> f32 {
     let from = |shape: Octagon| shape.difference(seen.shape) / shape.size().max(seen.shape.size());
     from(track.expected()).min(from(track.shape) + SURPRISE)
-}
-
-fn doubt<State>(track: &Track<State>) -> f32 {
-    let lost = (track.missed - track.merged - 1) as f32;
-    (STALENESS * lost).min(NEAR) + SURPRISE / track.sightings.max(1) as f32
 }

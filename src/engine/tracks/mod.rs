@@ -4,18 +4,18 @@
 //! divide a shape in which they overlap.
 
 mod camera;
-mod census;
 mod clock;
+mod count;
 mod forecast;
 mod matching;
-mod merging;
 mod motion;
+mod occlusion;
 mod track;
 
 use self::clock::Clock;
 pub use self::forecast::{Forecast, Forecasts};
-pub use self::merging::Claim;
-use self::merging::FRAMES_ALONE;
+pub use self::occlusion::Association;
+use self::occlusion::FRAMES_ALONE;
 pub use self::track::Track;
 use crate::geometry::{Polygon, Rect, RectIndex};
 use crate::mask::Piece;
@@ -84,73 +84,80 @@ impl<State> Tracker<State> {
             .replace(frame, just_seen.map(|(place, track)| track.forecast(place, keeps_labels)));
     }
 
-    /// Matches each sighting with the tracks that it shows. One that shows none starts a track.
-    pub fn assign(&mut self, sightings: &[Piece], settings: &Settings) -> Vec<Claim> {
+    /// Matches each detection with the tracks that it shows. One that shows none starts a track.
+    pub fn assign(&mut self, detections: &[Piece], settings: &Settings) -> Vec<Association> {
         let objects = settings.objects;
-        let mut guests = vec![Vec::new(); sightings.len()];
-        let mut hosts: Vec<Option<usize>>;
+        let mut occluded = vec![Vec::new(); detections.len()];
+        let mut matches: Vec<Option<usize>>;
         if objects.is_matched() {
             self.index.reset(self.frame);
-            for (number, seen) in sightings.iter().enumerate() {
+            for (number, seen) in detections.iter().enumerate() {
                 self.index.insert(number, seen.shape.bounds());
             }
-            if let Some(shift) = camera::jolt(sightings, &self.tracks, &self.index) {
+            if let Some(shift) = camera::jolt(detections, &self.tracks, &self.index) {
                 self.tracks.iter_mut().for_each(|track| track.jolt(shift));
             }
-            hosts = matching::assign(sightings, &self.tracks, &self.index, objects);
+            matches = matching::assign(detections, &self.tracks, &self.index, objects);
             if objects == Objects::Instances && settings.count.is_none() {
-                for place in matching::divided(sightings, &self.tracks, &self.index, &mut hosts) {
+                for place in matching::divided(detections, &self.tracks, &self.index, &mut matches)
+                {
                     self.tracks[place].end();
                 }
             }
             if objects != Objects::Instances {
-                guests = merging::find_guests(sightings, &self.tracks, &self.index, &mut hosts);
+                occluded =
+                    occlusion::find_occluded(detections, &self.tracks, &self.index, &mut matches);
             }
         } else {
             self.tracks.sort_by_key(|track| track.label);
             let find = |seen: &Piece| {
                 self.tracks.binary_search_by_key(&seen.label, |track| track.label).ok()
             };
-            hosts = sightings.iter().map(find).collect();
+            matches = detections.iter().map(find).collect();
         }
-        let mut claims = Vec::with_capacity(sightings.len());
-        for (number, (seen, guests)) in sightings.iter().zip(guests).enumerate() {
-            let host = hosts[number].unwrap_or_else(|| self.start(seen));
+        let mut associations = Vec::with_capacity(detections.len());
+        for (number, (seen, occluded)) in detections.iter().zip(occluded).enumerate() {
+            let matched = matches[number].unwrap_or_else(|| self.start(seen));
             let around = seen.shape.bounds().grown((ROOM * seen.shape.size()) as i32);
-            let is_in_doubt =
-                objects.is_matched() && self.tracks[host].company.alone < FRAMES_ALONE;
-            let is_alone = is_in_doubt && self.index.near(around).all(|other| other == number);
-            claims.push(Claim::new(
+            let may_be_fragment =
+                objects.is_matched() && self.tracks[matched].contact.alone < FRAMES_ALONE;
+            let is_alone = may_be_fragment && self.index.near(around).all(|other| other == number);
+            associations.push(Association::new(
                 &self.tracks,
                 seen,
-                host,
-                guests,
+                matched,
+                occluded,
                 is_alone,
                 settings.count.is_some(),
             ));
         }
-        claims
+        associations
     }
 
-    /// Keeps each track from missing the `sightings` that have left it as objects of their own.
-    pub fn note_partings(&mut self, sightings: &[Piece], claims: &[Claim]) {
-        for (seen, claim) in sightings.iter().zip(claims) {
+    /// Keeps each track from missing the `detections` that have left it as objects of their own.
+    pub fn note_partings(&mut self, detections: &[Piece], associations: &[Association]) {
+        for (seen, association) in detections.iter().zip(associations) {
             let owner = self.forecasts.owner(seen.shape).map(|forecast| forecast.track);
-            if let Some(owner) = owner.filter(|&owner| owner != claim.host) {
+            if let Some(owner) = owner.filter(|&owner| owner != association.matched) {
                 self.tracks[owner].give_up(seen.mass);
             }
         }
     }
 
-    /// Takes in the frame's `claims`, and the hull that was `seen` of the track at each place.
-    pub fn update(&mut self, claims: &[Claim], seen: &[(usize, Piece)], settings: &Settings) {
+    /// Takes in the frame's `associations`, and the hull that was `seen` of the track at each place.
+    pub fn update(
+        &mut self,
+        associations: &[Association],
+        seen: &[(usize, Piece)],
+        settings: &Settings,
+    ) {
         let mut hulls = vec![None; self.tracks.len()];
         seen.iter().for_each(|(place, seen)| hulls[*place] = Some(seen));
-        for claim in claims {
-            claim.settle(&mut self.tracks, &hulls);
+        for association in associations {
+            association.settle(&mut self.tracks, &hulls);
         }
         if let Some(count) = settings.count {
-            census::take(&mut self.tracks, count as usize);
+            count::take(&mut self.tracks, count as usize);
         }
     }
 

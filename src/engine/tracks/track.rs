@@ -7,9 +7,9 @@ use crate::mask::Piece;
 
 /// The share of the way that steadiness moves towards each forecast's success.
 const STEADINESS_GAIN: f32 = 0.25;
-/// The share of the way that motion and shape follow a sighting that is partly a guess.
+/// The share of the way that motion and shape follow a detection that is partly a guess.
 const GUESS_GAIN: f32 = 0.17;
-/// A streak is broken by a sighting that is less like its forecast than this,
+/// A streak is broken by a detection that is less like its forecast than this,
 const LEAST_SUCCESS: f32 = 0.5;
 /// and counts from this many frames on.
 const LEAST_STREAK: u32 = 5;
@@ -23,12 +23,13 @@ pub struct Track<State> {
     /// What a later stage keeps with the object.
     pub state: Option<State>,
     pub(super) label: u32,
-    pub(super) sightings: u32,
+    /// The frames in which it had a hull.
+    pub(super) hits: u32,
     /// Frames since it had a hull.
     pub(super) missed: u32,
     /// Of those, the frames that it spent in another object's hull.
     pub(super) merged: u32,
-    pub(super) company: Company,
+    pub(super) contact: Contact,
     /// Its own shape where it was last known to be.
     pub(super) shape: Octagon,
     pub(super) mass: f32,
@@ -48,12 +49,10 @@ pub struct Track<State> {
 
 /// Counts of the frames that a track has spent with and without others.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Company {
+pub(super) struct Contact {
     pub alone: u32,
     /// In a row, up to now.
     pub overlapping: u32,
-    /// Those of the overlapping ones in which one object could have been all that there was.
-    pub eclipsed: u32,
 }
 
 impl<State> Track<State> {
@@ -63,10 +62,10 @@ impl<State> Track<State> {
             age: 0,
             state: None,
             label: seen.label,
-            sightings: 0,
+            hits: 0,
             missed: 0,
             merged: 0,
-            company: Company::default(),
+            contact: Contact::default(),
             shape: seen.shape,
             mass: seen.mass as f32,
             steadiness: 0.5,
@@ -92,7 +91,7 @@ impl<State> Track<State> {
 
     /// Whether it has no shape of its own in this frame.
     pub(super) fn is_unsure(&self) -> bool {
-        self.missed > 0 || self.company.overlapping > 0
+        self.missed > 0 || self.contact.overlapping > 0
     }
 
     /// A counted object that has long been out of sight is looked for where it last was.
@@ -144,7 +143,7 @@ impl<State> Track<State> {
 
     /// Takes on a hull that is all its own.
     pub(super) fn see(&mut self, seen: &Piece) {
-        if self.sightings > 0 {
+        if self.hits > 0 {
             let success = self.expected().likeness(seen.shape) / self.missed as f32;
             let (start, frames) = self.streak;
             self.streak = if success < LEAST_SUCCESS {
@@ -156,7 +155,7 @@ impl<State> Track<State> {
                 self.travel = self.travel.max(start.travel(seen.shape) / seen.shape.size());
             }
             self.steadiness += STEADINESS_GAIN * (success - self.steadiness);
-            self.motion.measure(self.shape.bounds(), seen.shape.bounds(), self.sightings == 1);
+            self.motion.measure(self.shape.bounds(), seen.shape.bounds(), self.hits == 1);
         }
         self.mass = seen.mass as f32;
         self.take(seen, seen.shape);
@@ -180,6 +179,6 @@ impl<State> Track<State> {
         self.whole_mass = self.whole_mass.max(seen.mass as f32);
         (self.shape, self.hull, self.label) = (own, seen.shape, seen.label);
         (self.missed, self.merged) = (0, 0);
-        self.sightings = self.sightings.saturating_add(1);
+        self.hits = self.hits.saturating_add(1);
     }
 }

@@ -6,14 +6,8 @@ use super::Tiles;
 const SIGNIFICANCE: f32 = 4.0;
 /// From this density on, an object's pixels hang together and it counts as solid.
 const SOLID_DENSITY: f32 = 0.4;
-/// Clumps of noise have as many neighbours as a dense scatter, but do not fill their tiles to
-/// match. A true scatter fills them to at least this share of its density.
-const LEAST_FILL: f32 = 0.35;
 /// Fewer points than this, beyond the noise, are not an object.
 const LEAST_POINTS: f32 = 20.0;
-/// Tiles that stand out by chance add up to this many more, per pixel of the frame.
-const CHANCE_POINTS: f32 = 1e-5;
-
 /// Objects are porous with more pinholes than this per pixel.
 const POROUS_SHARE: f32 = 0.02;
 
@@ -38,7 +32,7 @@ impl Noise {
             set_share: set / pixels.max(1.0),
             rate,
             is_porous: pinholes > POROUS_SHARE * (set - rate * pixels).max(0.0) + 4.0,
-            scatter_density: scatter_density(stripes, rate, LEAST_POINTS + CHANCE_POINTS * pixels),
+            scatter_density: scatter_density(stripes, rate),
         }
     }
 }
@@ -82,7 +76,7 @@ fn background_rate(stripes: &[Vec<Tiles>]) -> f32 {
     rate
 }
 
-fn scatter_density(stripes: &[Vec<Tiles>], rate: f32, least_points: f32) -> Option<f32> {
+fn scatter_density(stripes: &[Vec<Tiles>], rate: f32) -> Option<f32> {
     let [points, pairs, fill, set, lone] = sum(stripes, |tiles, k| {
         let (pixels, set) = (tiles.pixels[k], tiles.set[k]);
         let (has_object, excess) = (stands_out(set, rate * pixels), set - rate * pixels);
@@ -90,7 +84,7 @@ fn scatter_density(stripes: &[Vec<Tiles>], rate: f32, least_points: f32) -> Opti
         [excess, pairs, excess * excess / (pixels + 0.01), set, tiles.lone[k]]
             .map(|term| has_object * term)
     });
-    if points < least_points {
+    if points < LEAST_POINTS {
         return None;
     }
     let fill = fill / points + rate;
@@ -98,6 +92,5 @@ fn scatter_density(stripes: &[Vec<Tiles>], rate: f32, least_points: f32) -> Opti
     // Thin upright lines have no pairs, but no lone pixels either.
     let from_lone_pixels = 1.0 - (lone / set).powf(1.0 / 8.0);
     let density = fill.max(from_pairs).max(from_lone_pixels);
-    let is_scatter = density < SOLID_DENSITY && fill >= LEAST_FILL * density;
-    (is_scatter && density > 2.0 * rate).then_some(density)
+    (density < SOLID_DENSITY && density > 2.0 * rate).then_some(density)
 }

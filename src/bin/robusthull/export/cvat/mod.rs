@@ -125,13 +125,9 @@ fn write_shape(out: &mut impl Write, shape: &Shape, is_box: bool, outside: bool)
         let TurnedBox { sides, rotation } = TurnedBox::of(&shape.vertices);
         let ([left, top, right, bottom], rotation) =
             (sides.map(|at| rounded(at, 2)), rounded(rotation, 2) % 360.0);
-        let turn = if rotation == 0.0 { String::new() } else { format!(r#" rotation="{rotation}""#) };
-        (
-            "box",
-            format!(
-                r#"xtl="{left}" ytl="{top}" xbr="{right}" ybr="{bottom}"{turn}"#
-            ),
-        )
+        let turn =
+            if rotation == 0.0 { String::new() } else { format!(r#" rotation="{rotation}""#) };
+        ("box", format!(r#"xtl="{left}" ytl="{top}" xbr="{right}" ybr="{bottom}"{turn}"#))
     } else {
         let points: Vec<_> = shape.vertices.iter().map(|[x, y]| format!("{x},{y}")).collect();
         ("polygon", format!(r#"points="{}""#, points.join(";")))

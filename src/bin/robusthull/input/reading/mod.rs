@@ -1,9 +1,9 @@
 //! Turns rasters into plain masks, however their files hold them.
 
 mod colours;
-mod doubts;
 mod rims;
 mod survey;
+mod warnings;
 
 use anyhow::{Context, Result, ensure};
 pub use colours::{Colour, Colours, parse_colour};

@@ -3,7 +3,7 @@
 use gstrobusthull::internal::mask::Levels;
 use gstrobusthull::{Channel, Settings};
 
-use super::{doubts, has_labels, rims};
+use super::{has_labels, rims, warnings};
 use crate::input::Raster;
 use crate::notes::Notes;
 
@@ -199,12 +199,12 @@ impl<'a> Survey<'a> {
             None if labels || encoding.labelled || part == Part::Index => 0,
             None => {
                 let threshold = levels.threshold(lossy, coloured);
-                doubts::about_threshold(levels, threshold, lossy, notes);
+                warnings::about_threshold(levels, threshold, lossy, notes);
                 threshold
             }
         };
         if part != Part::Colours {
-            doubts::about_values(levels, threshold, lossy, settings, notes);
+            warnings::about_values(levels, threshold, lossy, settings, notes);
         }
         if self.is_blurred {
             notes.warn("the labels were blurred by resizing, so their rims are given back to the nearest label: resize label maps by nearest neighbour");

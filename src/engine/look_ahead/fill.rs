@@ -9,7 +9,7 @@ const LONGEST_GAP: usize = 10;
 /// A mask shows an object if it has this share of the density that it had in its first hull.
 const SHOWN: f64 = 0.6;
 
-/// Fills the frames between an object's sighting `before` and the one `after`, which is at `place`.
+/// Fills the frames between an object's detection `before` and the one `after`, which is at `place`.
 pub fn gap(window: &mut Window, place: usize, (since, before): (u64, &Object), after: &Object) {
     let steps = (window[place].hulls.frame - since) as usize;
     if steps - 1 > place.min(LONGEST_GAP) {
