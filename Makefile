@@ -9,6 +9,8 @@ TEST_PACKAGES := $(sort $(DEMO_PACKAGES) $(RUN_PACKAGES)) ffmpeg mosquitto mosqu
 
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 VENV := target/venv/bin
+WHEEL_PROFILE := python
+WHEELS = $(if $(filter python,$(WHEEL_PROFILE)),target,target/$(WHEEL_PROFILE))/wheels
 PYTHON_SOURCE = $(shell find benches examples pipelines python training -name '*.py' -o -name '*.pyi')
 
 # Without a PREFIX, the install is for this user alone.
@@ -38,16 +40,16 @@ test:
 	@scripts/system-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@scripts/python-env
 	cargo test --locked --no-fail-fast
-	@$(MAKE) --no-print-directory python-package
+	@$(MAKE) --no-print-directory python-package WHEEL_PROFILE=python-dev
 	$(VENV)/pytest --quiet
 
 wheel: python-env
 	@scripts/system-packages build-essential
-	rm -rf target/wheels
-	$(VENV)/maturin build --interpreter $(VENV)/python --out target/wheels
+	rm -rf $(WHEELS)
+	$(VENV)/maturin build --interpreter $(VENV)/python --profile $(WHEEL_PROFILE) --out $(WHEELS)
 
 python-package: wheel
-	$(VENV)/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall target/wheels/*.whl
+	$(VENV)/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall $(WHEELS)/*.whl
 
 python-env:
 	@scripts/system-packages python3-venv

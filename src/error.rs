@@ -1,7 +1,7 @@
 //! What can go wrong, in the user's terms.
 
 use crate::mask::FrameError;
-use crate::results::MAX_OBJECTS;
+use crate::mask::MAX_OBJECTS;
 
 /// Why an engine could not be set up, or a frame not be processed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -83,7 +83,7 @@ pub mod internal {
         pub use crate::engine::model::{Admm, DataTerm, Iterate, Parameters};
     }
     pub mod stream {
-        pub use crate::results::MAX_OBJECTS;
+        pub use crate::mask::MAX_OBJECTS;
         pub mod settings {
             pub use crate::settings::{Kind, Setting, Value, all};
         }

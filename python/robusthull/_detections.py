@@ -46,7 +46,9 @@ def to_detections(hulls: Hulls, source: Detections | None = None) -> Detections:
     found = Detections(
         xyxy=boxes,
         mask=masks,
-        confidence=np.array([hull.confidence if hull.score is None else hull.score for hull in objects], np.float32),
+        confidence=np.array(
+            [hull.confidence if hull.score is None else hull.score for hull in objects], np.float32
+        ),
         class_id=np.array([hull.class_id or 0 for hull in objects], int),
         tracker_id=np.array([hull.id for hull in objects], int),
     )

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-
 class MaskWarning(UserWarning):
     """A mask seems to be read in the wrong way. The message names the setting that helps."""
 
@@ -86,7 +85,15 @@ class Engine:
         self._stream = Stream(settings, look_ahead=0)
         self._last: Hulls | None = None
 
-    def process(self, mask: ArrayLike, pts: float | None = None, *, time: datetime | float | None = None, classes: ArrayLike | None = None, scores: ArrayLike | None = None) -> Hulls:
+    def process(
+        self,
+        mask: ArrayLike,
+        pts: float | None = None,
+        *,
+        time: datetime | float | None = None,
+        classes: ArrayLike | None = None,
+        scores: ArrayLike | None = None,
+    ) -> Hulls:
         """Finds the next frame's hulls. With `pts` in seconds, tracks allow for dropped frames.
 
         `mask` is a (height, width) array of bools, integers, probabilities or logits; a stack

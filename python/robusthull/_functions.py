@@ -21,7 +21,13 @@ LONGEST_SIDE, MOST_PIXELS = 2**15, 2**28
 LONGEST_LOOK_AHEAD = 1000
 
 
-def hulls(mask: ArrayLike, *, classes: ArrayLike | None = None, scores: ArrayLike | None = None, **settings: Unpack[Settings]) -> Hulls:
+def hulls(
+    mask: ArrayLike,
+    *,
+    classes: ArrayLike | None = None,
+    scores: ArrayLike | None = None,
+    **settings: Unpack[Settings],
+) -> Hulls:
     """The hulls of one mask, or of one stack of masks. solver="full" is the paper's algorithm."""
     found = Stream(settings, look_ahead=0).process(mask, classes=classes, scores=scores)
     assert found is not None, "without look-ahead, no frame is held"
@@ -58,7 +64,12 @@ def hull_of_points(
 
 
 def track(
-    masks: Iterable[ArrayLike], look_ahead: int = 25, *, classes: Iterable[ArrayLike] | None = None, scores: Iterable[ArrayLike] | None = None, **settings: Unpack[Settings]
+    masks: Iterable[ArrayLike],
+    look_ahead: int = 25,
+    *,
+    classes: Iterable[ArrayLike] | None = None,
+    scores: Iterable[ArrayLike] | None = None,
+    **settings: Unpack[Settings],
 ) -> list[Hulls]:
     """The hulls of each frame of a clip, which may be a generator.
 

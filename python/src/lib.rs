@@ -23,7 +23,7 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
-    fn init(_: &Bound<PyModule>) -> PyResult<()> {
+    fn init(_module: &Bound<PyModule>) -> PyResult<()> {
         gstrobusthull::internal::INTERRUPT.get_or_init(|| crate::signals::has_raised);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 mod contour;
 mod distance;
-mod hull;
+mod extents;
 mod index;
 mod moments;
 mod octagon;
@@ -12,14 +12,15 @@ mod raster;
 mod rect;
 mod reshape;
 pub mod rings;
+mod span;
 #[cfg(test)]
 mod tests;
 
 pub use contour::outline;
-pub use hull::RowExtents;
+pub use extents::RowExtents;
 pub use index::RectIndex;
 pub use moments::Moments;
 pub use octagon::Octagon;
 pub use polygon::{Point, Polygon};
-pub use raster::Span;
 pub use rect::Rect;
+pub use span::Span;

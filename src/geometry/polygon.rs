@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Rect, hull};
+use super::Rect;
 
 /// A pixel corner, as `[x, y]`.
 pub type Point = [i32; 2];
@@ -37,11 +37,7 @@ impl Polygon {
         }
         points.sort_unstable_by_key(|&[x, y]| (y, x));
         points.dedup();
-        hull::of_chains(points.iter().copied(), points.iter().rev().copied())
-    }
-
-    pub(super) fn from_hull(vertices: Vec<Point>) -> Option<Self> {
-        (vertices.len() >= 3).then_some(Self { vertices })
+        of_chains(points.iter().copied(), points.iter().rev().copied())
     }
 
     /// The vertices, as `[x, y]`.
@@ -78,6 +74,31 @@ impl Polygon {
     pub(crate) fn moved(&self, [dx, dy]: Point) -> Self {
         Self { vertices: self.vertices.iter().map(|&[x, y]| [x + dx, y + dy]).collect() }
     }
+}
+
+/// The monotone chain: the hull from its right side's candidates going down and its left side's going up.
+/// Each sequence must end where the other begins.
+pub(super) fn of_chains(
+    down: impl Iterator<Item = Point>,
+    up: impl Iterator<Item = Point>,
+) -> Option<Polygon> {
+    let mut vertices = Vec::with_capacity(32);
+    append_chain(&mut vertices, down);
+    append_chain(&mut vertices, up);
+    (vertices.len() >= 3).then_some(Polygon { vertices })
+}
+
+fn append_chain(vertices: &mut Vec<Point>, points: impl Iterator<Item = Point>) {
+    let base = vertices.len();
+    for point in points {
+        while let [.., a, b] = vertices[base..]
+            && turn(a, b, point) <= 0
+        {
+            vertices.pop();
+        }
+        vertices.push(point);
+    }
+    vertices.pop();
 }
 
 /// Twice the signed area of a triangle: positive if it runs clockwise on the screen.

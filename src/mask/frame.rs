@@ -8,6 +8,8 @@ use super::Component;
 pub const MAX_SIDE: u32 = 32_768;
 /// The most pixels in a frame.
 const MAX_PIXELS: u64 = 1 << 28;
+/// The most objects reported for a frame. Beyond it, the largest are kept.
+pub const MAX_OBJECTS: usize = 1024;
 
 /// How a pixel is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,8 +10,18 @@ use super::*;
 use crate::geometry::{RowExtents, Span};
 use crate::seeded;
 
+/// The widest vectors, the narrowest, and either none or those of most x86 processors.
 pub fn levels() -> [Level; 3] {
-    [Level::new(), Level::baseline(), Level::fallback()]
+    let best = Level::new();
+    let third = match () {
+        #[cfg(feature = "test-scalar")]
+        () => Level::fallback(),
+        #[cfg(all(not(feature = "test-scalar"), target_arch = "x86_64"))]
+        () => best.as_avx2().map_or(best, Level::Avx2),
+        #[cfg(all(not(feature = "test-scalar"), not(target_arch = "x86_64")))]
+        () => best,
+    };
+    [best, Level::baseline(), third]
 }
 
 pub fn masks() -> impl Strategy<Value = BitMask> {

@@ -5,18 +5,16 @@
 
 use std::borrow::Cow;
 use std::ffi::c_char;
-use std::ops::ControlFlow;
 use std::ptr;
 
 use gst::glib;
 use gst::glib::translate::{Stash, ToGlibPtr};
 use gst::meta::CustomMeta;
 
+use super::removal::remove_metas;
 use super::{analytics, regions};
 use crate::draw::Places;
-use crate::results::ClassNames;
-use crate::results::FrameHulls;
-use crate::results::MaskFit;
+use crate::results::{ClassNames, FrameHulls, MaskFit};
 
 const META: &str = "GstRobustHullMeta";
 const MESSAGE: &str = "robusthull";
@@ -146,7 +144,9 @@ pub(super) fn attach(
     names: &ClassNames,
     time: Option<gst::ClockTime>,
 ) {
-    remove(buffer, |meta| meta.try_as_custom_meta().is_some_and(|custom| custom.has_name(META)));
+    remove_metas(buffer, |meta| {
+        meta.try_as_custom_meta().is_some_and(|custom| custom.has_name(META))
+    });
     let mut placed = Cow::Borrowed(hulls);
     if [hulls.width, hulls.height] != size {
         placed.to_mut().place_on(size, MaskFit::Stretch, 1.0);
@@ -162,16 +162,6 @@ pub(super) fn attach(
 pub(super) fn remove_objects(buffer: &mut gst::BufferRef) {
     analytics::remove(buffer, regions::hulls_on(buffer).count());
     regions::remove(buffer);
-}
-
-pub(super) fn remove(
-    buffer: &mut gst::BufferRef,
-    is_stale: impl Fn(&gst::MetaRef<gst::Meta>) -> bool,
-) {
-    use gst::buffer::BufferMetaForeachAction::{Keep, Remove};
-    buffer.foreach_meta_mut(|meta| {
-        ControlFlow::Continue(if is_stale(meta.as_ref()) { Remove } else { Keep })
-    });
 }
 
 pub(super) fn message(json: &str, running_time: Option<gst::ClockTime>) -> gst::Structure {

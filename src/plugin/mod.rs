@@ -1,17 +1,20 @@
 //! The GStreamer plugin: the `robusthull` and `hulloverlay` elements, and their meta.
 
 mod analytics;
+mod element;
 mod every_frame;
 mod hulloverlay;
 mod liveness;
 mod meta;
 mod pictures;
 mod regions;
+mod removal;
 mod robusthull;
 mod style;
 
 use gst::glib;
 
+use self::element::{AUTHORS, always_template, typed};
 use crate::engine::pool::lock;
 
 fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
@@ -30,14 +33,3 @@ gst::plugin_define!(
     env!("CARGO_PKG_NAME"),
     "Unknown package origin"
 );
-
-const AUTHORS: &str = "The robusthull developers";
-
-/// The content of a value that is being set as a property.
-fn typed<'a, T: glib::value::FromValue<'a>>(value: &'a glib::Value) -> T {
-    value.get().expect("GObject has checked the type")
-}
-
-fn always_template(name: &str, direction: gst::PadDirection, caps: &gst::Caps) -> gst::PadTemplate {
-    gst::PadTemplate::new(name, direction, gst::PadPresence::Always, caps).expect("a plain name")
-}

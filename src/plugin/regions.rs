@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use gst_video::VideoRegionOfInterestMeta as Region;
 
-use super::meta;
+use super::removal::remove_metas;
 use crate::results::ClassNames;
 use crate::results::Object;
 
@@ -44,7 +44,7 @@ pub fn attach<'a>(
 
 /// Removes the regions of hulls, and no detector's.
 pub fn remove(buffer: &mut gst::BufferRef) {
-    meta::remove(buffer, |meta| {
+    remove_metas(buffer, |meta| {
         meta.downcast_ref::<Region>().is_some_and(|region| region.roi_type() == HULL)
     });
 }

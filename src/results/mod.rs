@@ -4,14 +4,16 @@
 mod class_names;
 mod event;
 mod labels;
+mod moment;
 mod placing;
 mod record;
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub use class_names::ClassNames;
-pub use event::{Direction, Event, Moment, rfc3339};
+pub use event::{Direction, Event};
 pub use labels::{label_spans, spans_by_id};
+pub use moment::{Moment, rfc3339};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub use placing::Placement;
 pub use placing::{MaskFit, is_same_shape};
-pub use record::{FrameHulls, MAX_OBJECTS, Meaning, Object, rounded};
+pub use record::{FrameHulls, Meaning, Object, rounded};

@@ -8,9 +8,6 @@ use super::Event;
 use crate::geometry::{Moments, Polygon, Span, rings};
 use crate::settings::{Objects, Shape};
 
-/// The most objects reported for a frame. Beyond it, the largest are kept.
-pub const MAX_OBJECTS: usize = 1024;
-
 /// The objects of one frame.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -9,6 +9,22 @@ pub(super) trait Field: Sized {
     fn from_value(value: Value) -> Option<Self>;
 }
 
+/// Settings that are a `Part`, or have one nested in them.
+pub(crate) trait Holds<Part> {
+    fn part(&self) -> &Part;
+    fn part_mut(&mut self) -> &mut Part;
+}
+
+impl<Part> Holds<Part> for Part {
+    fn part(&self) -> &Part {
+        self
+    }
+
+    fn part_mut(&mut self) -> &mut Part {
+        self
+    }
+}
+
 macro_rules! plain_field {
     ($type:ty, $variant:ident, |$least:pat_param, $most:pat_param| $kind:expr) => {
         impl Field for $type {
@@ -90,11 +106,11 @@ macro_rules! choices {
 }
 
 /// Declares a struct of settings. A field's doc comment is also its description for users.
-/// `found at` says where the struct sits within `Settings`, and `with` nests another one.
+/// `with` nests another such struct.
 macro_rules! settings {
     (
         $(#[$meta:meta])*
-        pub struct $type:ident found at |$root:ident| $place:expr => {
+        pub struct $type:ident {
             $(
                 $(#[doc = $doc:literal])+
                 $field:ident: $field_type:ty = $default:expr $(, $least:literal..=$most:literal)?;
@@ -116,18 +132,29 @@ macro_rules! settings {
             }
         }
 
+        $(impl $crate::settings::declare::Holds<$nested_type> for $type {
+            fn part(&self) -> &$nested_type {
+                &self.$nested
+            }
+
+            fn part_mut(&mut self) -> &mut $nested_type {
+                &mut self.$nested
+            }
+        })?
+
         impl $type {
-            pub(super) fn declared() -> Vec<$crate::settings::Setting> {
-                use $crate::settings::{Setting, declare::Field};
-                vec![$(Setting {
+            pub(super) fn declared<Root: $crate::settings::declare::Holds<Self>>()
+            -> Vec<$crate::settings::table::Declaration<Root>> {
+                use $crate::settings::{declare::Field, table::Declaration};
+                vec![$(Declaration::<Root> {
                     field: stringify!($field),
                     doc: concat!($($doc),+),
                     kind: <$field_type>::kind(
                         [$($least as f64,)? 0.0][0],
                         [$($most as f64,)? 0.0][0],
                     ),
-                    get: |$root| $place.$field.to_value(),
-                    set: |$root, value| Field::from_value(value).map(|new| $place.$field = new),
+                    get: |root| root.part().$field.to_value(),
+                    set: |root, value| Field::from_value(value).map(|new| root.part_mut().$field = new),
                 }),+]
             }
         }

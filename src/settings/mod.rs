@@ -12,7 +12,7 @@ use declare::{choices, settings};
 pub use paper::PaperSettings;
 pub use places::{Line, Zone};
 pub use region::Region;
-pub use table::{Kind, Setting, Value};
+pub use table::{Kind, Value};
 
 use crate::error::Error;
 use crate::mask::Channel;
@@ -95,7 +95,7 @@ settings! {
     /// How an [`Engine`](crate::Engine) reads masks and finds hulls. `None` stands for "auto".
     ///
     /// Each field is also a property of the element and a flag of the command-line tool.
-    pub struct Settings found at |settings| settings => {
+    pub struct Settings {
         /// What counts as an object
         objects: Objects = Objects::Many;
         /// Whether a hull may leave pixels out
@@ -157,6 +157,8 @@ settings! {
     /// The parameters of [`Solver::Full`].
     paper: PaperSettings;
 }
+
+pub type Setting = table::Declaration<Settings>;
 
 /// Every setting, in the order of declaration.
 pub fn all() -> &'static [Setting] {

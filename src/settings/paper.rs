@@ -5,7 +5,7 @@ use super::declare::settings;
 settings! {
     /// The parameters of [`Solver::Full`](crate::Solver::Full). `None` is the published value,
     /// which depends on the model.
-    pub struct PaperSettings found at |settings| settings.paper => {
+    pub struct PaperSettings {
         /// Full solver: ω, the pressure that shrinks the hull (auto: 0.005; exact model 0.01)
         area_weight: Option<f64> = None, 0.0..=1e6;
         /// Full solver: μ, the price of the outline's length (auto: 3; exact model 5)

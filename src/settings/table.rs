@@ -2,16 +2,16 @@
 
 use std::str::FromStr;
 
-use super::{Line, Region, Settings, Zone, places, region};
+use super::{Line, Region, Zone, places, region};
 use crate::error::Error;
 
-/// One setting's declaration.
-pub struct Setting {
+/// The declaration of one of the settings in a `Root`.
+pub struct Declaration<Root> {
     pub(super) field: &'static str,
     pub(super) doc: &'static str,
     pub kind: Kind,
-    pub(super) get: fn(&Settings) -> Value,
-    pub(super) set: fn(&mut Settings, Value) -> Option<()>,
+    pub(super) get: fn(&Root) -> Value,
+    pub(super) set: fn(&mut Root, Value) -> Option<()>,
 }
 
 /// The values that a setting takes. With `auto`, it also takes [`Value::Auto`].
@@ -60,7 +60,7 @@ pub enum Value {
     List(Vec<u32>),
 }
 
-impl Setting {
+impl<Root> Declaration<Root> {
     /// The name of the property and of the flag.
     pub fn name(&self) -> String {
         self.field.replace('_', "-")
@@ -70,12 +70,12 @@ impl Setting {
         self.doc.trim()
     }
 
-    pub fn get(&self, settings: &Settings) -> Value {
+    pub fn get(&self, settings: &Root) -> Value {
         (self.get)(settings)
     }
 
     /// Leaves `settings` as they were if the value is refused.
-    pub fn set(&self, settings: &mut Settings, value: Value) -> Result<(), Error> {
+    pub fn set(&self, settings: &mut Root, value: Value) -> Result<(), Error> {
         self.check(&value)?;
         let shown = self.format(&value);
         (self.set)(settings, value).ok_or_else(|| self.refusal(&shown))

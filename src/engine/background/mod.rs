@@ -149,12 +149,13 @@ impl Background {
             self.model = Some(Model::new(self.level, &self.reduced));
             return Ok(());
         };
-        model.judge(
-            &self.reduced,
-            (&mut self.network, weights),
-            settings.sensitivity as f32,
-            pool,
-        )?;
+        let (level, sensitivity) = (self.level, settings.sensitivity as f32);
+        model.measure(&self.reduced, sensitivity, &mut self.network.awake, pool)?;
+        let describe = |cell, inputs: &mut [f32]| {
+            dispatch!(level, simd => planes::describe(simd, &model, cell, inputs));
+        };
+        self.network.run(weights, describe, pool)?;
+        verdicts::write(&mut model, &self.network, sensitivity, pool)?;
         watch(&model);
         model.learn(&self.network.awake, elapsed, settings.absorb_after as f32, pool)?;
         self.model = Some(model);

@@ -1,4 +1,4 @@
-//! One view's background: compared with each picture, judged by the network, and then learned.
+//! One view's background: compared with each picture, and learned once the network has judged that.
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
@@ -6,8 +6,6 @@ use super::align::Alignment;
 use super::arithmetic::{Bytes, Floats, bytes, distance, floats};
 use super::block::{Block, Pace, SAMPLES, Samples, Sight, exposed, load, slot_for};
 use super::picture::{LANES, Picture, lanes};
-use super::{planes, verdicts};
-use crate::engine::network::{Network, Weights};
 use crate::engine::pool::Pool;
 use crate::error::Error;
 
@@ -17,6 +15,8 @@ const SLEEPING_PERIOD: u32 = 4;
 pub const SQUARE: usize = LANES / 2;
 /// A tile wakes if it and the squares around it exceed their noise by this many 16ths in all.
 const WAKING_EXCESS: u32 = 96;
+/// A place is ordinary if it is within this many times its usual deviation.
+const ORDINARY_AROUND: f32 = 1.5;
 /// Pictures are brought to the model's exposure, until that is off by more than this factor.
 const MOST_GAIN: f32 = 1.12;
 
@@ -90,25 +90,20 @@ impl Model {
         true
     }
 
-    /// Has the network judge the places in which the aligned `picture` differs.
-    pub fn judge(
+    /// Measures how the aligned `picture` differs, and marks the `tiles` that are worth a look.
+    pub fn measure(
         &mut self,
         picture: &Picture,
-        (network, weights): (&mut Network, &Weights),
         sensitivity: f32,
+        tiles: &mut [Vec<bool>],
         pool: &mut Pool,
     ) -> Result<(), Error> {
-        let level = self.level;
         std::mem::swap(&mut self.seen, &mut self.last);
         std::mem::swap(&mut self.beliefs, &mut self.last_beliefs);
         self.age = self.age.checked_add(1).unwrap_or(u32::MAX / 2);
         self.compare(picture, (sensitivity - 0.5).exp2(), pool)?;
-        self.wake(&mut network.awake);
-        let describe = |cell, inputs: &mut [f32]| {
-            dispatch!(level, simd => planes::describe(simd, self, cell, inputs));
-        };
-        network.run(weights, describe, pool)?;
-        verdicts::write(self, network, sensitivity, pool)
+        self.wake(tiles);
+        Ok(())
     }
 
     /// Learns what the network has not taken for an object, and what has rested for too long.
@@ -155,7 +150,7 @@ impl Model {
                 for (x, (block, sums)) in (0..).step_by(LANES).zip(blocks) {
                     let seen = [lanes(simd, luma, x), lanes(simd, blue, x), lanes(simd, red, x)];
                     let apart = distance(seen, usual.colours(simd, x, y));
-                    let (left, right) = (floats(apart) - load(simd, &block.deviation) * verdicts::ORDINARY_AROUND).split();
+                    let (left, right) = (floats(apart) - load(simd, &block.deviation) * ORDINARY_AROUND).split();
                     row.surplus[x / SQUARE..][..2].copy_from_slice(&[left.reduce_sum(), right.reduce_sum()]);
                     let excess = block.excess(simd, apart, keenness);
                     // An object keeps its place awake, also where it looks like the background.

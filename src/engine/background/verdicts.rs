@@ -18,10 +18,8 @@ const LOGIT_RANGE: f32 = 6.0;
 /// The network leans neither way at this `sensitivity`. The default leans towards objects, which
 /// keeps tails and legs.
 const EVEN_SENSITIVITY: f32 = 0.35;
-/// A pixel is ordinary if its surroundings are within this many times their usual deviation,
-pub const ORDINARY_AROUND: f32 = 1.5;
-/// and it is itself within this many. A belief in water or leaves would otherwise keep itself alive,
-/// as what is believed is not learned.
+/// A pixel in an ordinary place is ordinary within this many times its usual deviation. A belief in
+/// water or leaves would otherwise keep itself alive, as what is believed is not learned.
 const ORDINARY: f32 = 3.0;
 /// What that takes from the logit of an object, as does a plain shadow.
 const AGAINST: f32 = 8.0;

@@ -1,9 +1,8 @@
 //! Notices noise that the speckle tests cannot remove: specks that come in clumps, or shapes that
 //! do not last. Until there is some, a mask is taken at its word.
 
-use super::Evidence;
-use super::masks::LEAST_MASS;
 use super::speckle::Noise;
+use super::{Evidence, LEAST_MASS};
 
 /// Each noisy frame keeps the network in charge for this many more,
 const HOLD_PER_NOISY_FRAME: u32 = 3;

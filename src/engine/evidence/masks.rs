@@ -9,17 +9,13 @@ use super::excluded::Excluded;
 use super::kept::Kept;
 use super::learned::{Grid, Learned};
 use super::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
-use super::{Evidence, Labels, Quality};
+use super::{Evidence, LEAST_MASS, Labels, Quality, SHIMMER};
 use crate::engine::pool::Pool;
 use crate::error::Error;
 use crate::geometry::Span;
 use crate::mask::{BitMask, Frame, Pieces, Reading, STRIPE_ROWS, fill_bits, stride_for};
 use crate::settings::{Model, Settings};
 
-/// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
-pub const LEAST_MASS: f32 = 12.0;
-/// Noise moves a hull by up to this many pixels, and by more if the object is a scatter.
-pub const SHIMMER: f32 = 2.5;
 /// Scattered points fall short of their object's outline by about this share of their spacing.
 const SHORTFALL: f32 = 0.2;
 /// Evidence counts for as much as the network's belief in it exceeds this.

@@ -18,6 +18,11 @@ pub use self::pictures::FromPictures;
 use crate::geometry::Rect;
 use crate::mask::{BitMask, Frame, Piece, Pieces, Reading};
 
+/// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
+const LEAST_MASS: f32 = 12.0;
+/// Noise moves a hull by up to this many pixels, and by more if the object is a scatter.
+const SHIMMER: f32 = 2.5;
+
 /// A frame whose values are labels, and how to read them.
 pub type Labels<'a> = Option<(&'a Frame<'a>, &'a Reading)>;
 

@@ -4,8 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::excluded::Excluded;
 use super::kept::Kept;
-use super::masks::SHIMMER;
-use super::{Beliefs, Evidence, Quality};
+use super::{Beliefs, Evidence, Quality, SHIMMER};
 use crate::engine::background::{Background, Depth, RESTLESSNESS_CELL, SHADOW};
 use crate::engine::pool::Pool;
 use crate::error::Error;

@@ -1,6 +1,7 @@
 //! One object's hull in one frame: the outlier model on a small window chooses the inliers, and
 //! their exact hull at full resolution is the result.
 
+mod context;
 mod counts;
 mod inliers;
 mod memory;
@@ -12,35 +13,18 @@ mod window;
 
 use fearless_simd::{Level, dispatch};
 
+pub use self::context::Context;
 use self::inliers::Inliers;
 pub use self::memory::Memory;
 pub use self::outline::outline_within;
 use self::solve::Solver;
-use crate::engine::evidence::Evidence;
-use crate::engine::objects::{Group, Strays};
 use crate::geometry::rings::Ring;
-use crate::geometry::{Moments, Octagon, Polygon, RectIndex, Span};
+use crate::geometry::{Moments, Octagon, Polygon, Span};
 use crate::mask::Piece;
-use crate::settings::{Settings, Shape, USUAL_OUTLIER_SHARE};
+use crate::settings::Shape;
 
 /// A frayed outline moves by up to this many pixels, also in a mask without other noise.
 const FRAYING: f32 = 2.5;
-
-/// What all of a frame's objects share.
-pub struct Context<'a> {
-    pub evidence: &'a Evidence,
-    pub settings: &'a Settings,
-    pub groups: &'a [Group],
-    pub group_index: &'a RectIndex,
-    pub strays: Strays,
-}
-
-impl Context<'_> {
-    /// The share of an object's mass that the user allows to be cut off, even from a clean mask.
-    fn trimming(&self) -> f32 {
-        (self.settings.outlier_share - USUAL_OUTLIER_SHARE).max(0.0) as f32
-    }
-}
 
 /// How an object's inliers are chosen.
 pub enum Start {

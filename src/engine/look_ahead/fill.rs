@@ -2,7 +2,8 @@
 
 use super::window::{Held, Window};
 use crate::geometry::{Polygon, RowExtents};
-use crate::results::{MAX_OBJECTS, Object, rounded};
+use crate::mask::MAX_OBJECTS;
+use crate::results::{Object, rounded};
 
 /// At most this many frames in a row are filled.
 const LONGEST_GAP: usize = 10;

@@ -22,14 +22,11 @@ const SMALL_GRID: Parameters = Parameters {
     data: DataTerm::Outlier { weight: 1.0, softness: 1.0 },
 };
 
-/// Every set of vector instructions that this machine has, and none.
-fn levels() -> Vec<Level> {
-    let best = Level::new();
-    let mut levels = vec![Level::fallback(), Level::baseline(), best];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    levels.extend(
-        best.as_sse4_2().map(Level::Sse4_2).into_iter().chain(best.as_avx2().map(Level::Avx2)),
-    );
+/// Every set of vector instructions that this machine has.
+fn levels() -> impl Iterator<Item = Level> {
+    let levels = crate::mask::tests::levels().into_iter();
+    #[cfg(target_arch = "x86_64")]
+    let levels = levels.chain(Level::new().as_sse4_2().map(Level::Sse4_2));
     levels
 }
 

@@ -4,6 +4,7 @@ mod criterion;
 mod divide;
 mod fixtures;
 mod gap;
+mod group;
 mod grouping;
 mod strays;
 mod waist;
@@ -11,13 +12,14 @@ mod waist;
 use self::criterion::Criterion;
 pub use self::divide::{divide, divide_heaviest};
 use self::fixtures::Fixtures;
+pub use self::group::Group;
 use self::grouping::Grouping;
 pub use self::strays::Strays;
 pub use self::waist::part_touching;
 use crate::engine::evidence::Evidence;
 use crate::engine::tracks::Forecasts;
+use crate::mask::MAX_OBJECTS;
 use crate::mask::Piece;
-use crate::results::MAX_OBJECTS;
 use crate::settings::{Model, Objects, Settings};
 
 /// Only the heaviest pieces are looked at, which bounds the work on any frame.
@@ -27,34 +29,6 @@ const MOST_PIECES: usize = MAX_OBJECTS * 3 / 2;
 const LARGE_SHARE: f32 = 0.1;
 /// No shape lighter than this deserves a warning.
 const LARGE_MASS: f32 = 100.0;
-
-/// The pieces of one object.
-#[derive(Clone, Debug)]
-pub struct Group {
-    /// The heaviest comes first.
-    pub members: Vec<usize>,
-    /// All of them as one.
-    pub seen: Piece,
-    /// The group that it was [`divide`]d from, if any.
-    pub origin: Option<usize>,
-    /// Whether it outweighs the noise of its place. If not, it must show by its motion what it is.
-    pub is_clear: bool,
-}
-
-impl Group {
-    pub fn new(members: Vec<usize>, seen: Piece) -> Self {
-        Self { members, seen, origin: None, is_clear: true }
-    }
-
-    /// From 0 to 1: the belief in its pixels, less the chance that noise could make as many.
-    pub fn clarity(&self, evidence: &Evidence) -> f32 {
-        let mass = self.seen.mass as f32;
-        let runs = self.members.iter().flat_map(|&member| evidence.pieces.runs(member)).flatten();
-        let believed =
-            evidence.beliefs.as_ref().map_or(mass, |all| runs.map(|&run| all.sum(run)).sum());
-        (believed / (mass + evidence.quality.least_mass)).min(1.0)
-    }
-}
 
 #[derive(Default)]
 pub struct Former {

@@ -2,12 +2,13 @@
 
 mod workers;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, bounded};
 
+pub use self::workers::lock;
 use self::workers::{Offer, Task, Workers, receive, run_caught};
 use crate::error::Error;
 
@@ -102,11 +103,6 @@ impl Pool {
 fn take<I: DoubleEndedIterator>(shared: &Mutex<I>, from_front: bool) -> Option<I::Item> {
     let mut items = lock(shared);
     if from_front { items.next() } else { items.next_back() }
-}
-
-/// A panic has already become an error, and must not keep anything from shutting down.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

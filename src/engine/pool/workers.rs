@@ -2,13 +2,12 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::lock;
 use crate::error::Error;
 
 /// Waking a sleeping thread takes about as long as a stage of a frame, so a thread polls this
@@ -137,4 +136,9 @@ fn describe(panic: &(dyn Any + Send)) -> String {
     let owned = panic.downcast_ref::<String>().map(String::as_str);
     let message = owned.or(panic.downcast_ref::<&str>().copied());
     format!("it panicked: {}", message.unwrap_or("no message"))
+}
+
+/// A panic has already become an error, and must not keep anything from shutting down.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -11,9 +11,10 @@ use crate::engine::fit::outline_within;
 use crate::engine::full::FullSolver;
 use crate::error::Error;
 use crate::geometry::{Moments, Octagon, Polygon};
+use crate::mask::MAX_OBJECTS;
 use crate::mask::Piece;
 use crate::mask::{BitMask, Frame, Reading};
-use crate::results::{MAX_OBJECTS, Object};
+use crate::results::Object;
 use crate::settings::{Settings, Shape};
 
 /// Each label is a solve of the whole frame, and holds several frames' worth of memory.

@@ -7,8 +7,9 @@ use crate::engine::pool::Pool;
 use crate::engine::tracks::{Association, Tracker};
 use crate::error::Error;
 use crate::geometry::RectIndex;
+use crate::mask::MAX_OBJECTS;
 use crate::mask::Pieces;
-use crate::results::{MAX_OBJECTS, Object};
+use crate::results::Object;
 use crate::settings::{Model, Objects, Settings};
 
 /// The model runs on every object of a frame with up to this many. So that no frame stalls a

@@ -18,8 +18,9 @@ pub use self::occlusion::Association;
 use self::occlusion::FRAMES_ALONE;
 pub use self::track::Track;
 use crate::geometry::{Polygon, Rect, RectIndex};
+use crate::mask::MAX_OBJECTS;
 use crate::mask::Piece;
-use crate::results::{MAX_OBJECTS, Object, rounded};
+use crate::results::{Object, rounded};
 use crate::settings::{Objects, Settings};
 
 /// The share of an object's missing mass that is given up in each frame.

@@ -25,7 +25,9 @@ def covered(shape):
 
 def truth(frame):
     mask = cv2.imread(f"clip/{frame}.png", 0) > 0
-    pixels = shapely.union_all(shapely.box(x[mask] - 0.5, y[mask] - 0.5, x[mask] + 0.5, y[mask] + 0.5))
+    pixels = shapely.union_all(
+        shapely.box(x[mask] - 0.5, y[mask] - 0.5, x[mask] + 0.5, y[mask] + 0.5)
+    )
     shapes = {"outline": pixels, "box": pixels.envelope, "rotated-box": pixels.oriented_envelope}
     return covered(shapes[kind])
 

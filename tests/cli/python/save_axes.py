@@ -37,7 +37,9 @@ tifffile.imwrite("plain/short.tif", imagej=True, truncate=True, byteorder=">", *
 for compression in ("lzw", "zstd"):
     for side in (16, 48, 128):
         name = f"plain/{compression}-{side}.tif"
-        tifffile.imwrite(name, tile=(side, side), compression=compression, bigtiff=side > 99, **first)
+        tifffile.imwrite(
+            name, tile=(side, side), compression=compression, bigtiff=side > 99, **first
+        )
 colours = np.multiply.outer(stack[:, 0], [0, 0, 200]).astype(np.uint8)
 tifffile.imwrite("plain/rgb.tif", colours, tile=(64, 64), compression="lzw", predictor=True)
 np.savez("plain/beside.npz", labels=np.array([7]), seg=stack[:, 0])

@@ -10,8 +10,9 @@ use gstrobusthull::Warning;
 
 use super::Args;
 use super::args::{Fit, ImageFormat};
-use super::clip::{Clip, Sources};
+use super::clip::Clip;
 use super::layout::Layout;
+use super::sources::Sources;
 use crate::input::{Colours, Content, Frames, Mask, MaskReader, Raster, Shot, Source, Turn};
 use crate::notes::Notes;
 
@@ -58,7 +59,12 @@ impl<'a> Feed<'a> {
         let mut masks = sources.masks.as_ref().map(open).transpose().context(ITS_MASKS)?;
         let mut reader = match &mut masks {
             _ if args.stills || settings.subtract_background => MaskReader::per_frame(settings),
-            None => MaskReader::for_clip(&mut frames, |mask| mask, settings, notes)?,
+            None => MaskReader::for_clip(
+                |look| frames.preview(notes, look),
+                |mask| mask,
+                settings,
+                notes,
+            )?,
             Some(masks) => {
                 // The bars must not be taken for one of the mask's values.
                 let mut first = None;
@@ -71,7 +77,8 @@ impl<'a> Feed<'a> {
                     Some(layout) => layout.fit(mask, notes),
                     None => mask,
                 };
-                MaskReader::for_clip(masks, fit, settings, notes).context(ITS_MASKS)?
+                MaskReader::for_clip(|look| masks.preview(notes, look), fit, settings, notes)
+                    .context(ITS_MASKS)?
             }
         };
         let are_classes = args.hints().content == Content::Classes;

@@ -6,11 +6,12 @@ use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::Args;
-use super::clip::{Clip, Sources};
+use super::clip::Clip;
 use super::feed::Feed;
 use super::finder::Finder;
 use super::output::{Claim, Format, Kept, Recipe, Scene, Target, Writer, prepare_colours};
 use super::pairing;
+use super::sources::Sources;
 use crate::input::Source;
 use crate::notes::{Notes, describe};
 

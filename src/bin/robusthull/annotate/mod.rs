@@ -9,6 +9,7 @@ mod job;
 mod layout;
 mod output;
 mod pairing;
+mod sources;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ use anyhow::{Result, ensure};
 pub use args::Args;
 use gstrobusthull::{Engine, LookAhead};
 
-use self::clip::Sources;
+use self::sources::Sources;
 use crate::input::{STDIN, Source};
 use crate::notes;
 

@@ -66,7 +66,7 @@ fn are_in_step(pictures: &[String], masks: &[String]) -> bool {
 /// to its picture's, or it is a PNG beside a JPEG.
 pub fn part(files: &[PathBuf]) -> Option<[Vec<PathBuf>; 2]> {
     let all = stems(files);
-    let is_jpeg = |file: &Path| crate::input::folder::has_extension(file, &["jpg", "jpeg"]);
+    let is_jpeg = |file: &Path| crate::input::names::has_extension(file, &["jpg", "jpeg"]);
     let is_mask: Vec<bool> = match affix(&all, &all, false) {
         Some((before, after)) => {
             all.iter().map(|stem| stem.starts_with(&before) && stem.ends_with(&after)).collect()

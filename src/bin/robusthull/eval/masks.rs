@@ -42,7 +42,8 @@ pub fn read(
     mut take: impl FnMut(FrameHulls) -> Result<()>,
 ) -> Result<()> {
     let mut frames = Frames::open(source, Hints::default(), notes)?;
-    let mut reader = MaskReader::for_clip(&mut frames, Raster::upright, settings, notes)?;
+    let mut reader =
+        MaskReader::for_clip(|look| frames.preview(notes, look), Raster::upright, settings, notes)?;
     let (mut previous, mut last_id) = (Vec::new(), 0);
     while let Some(shot) = frames.next(notes)? {
         let mask = reader.mask(shot.raster.upright(), notes)?;

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use gstrobusthull::{FrameHulls, Objects, Settings};
 
 use crate::input::Source;
-use crate::input::folder::has_extension;
+use crate::input::names::has_extension;
 use crate::notes::Notes;
 use score::Scorer;
 

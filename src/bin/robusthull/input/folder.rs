@@ -1,11 +1,11 @@
 //! Lists a folder as its owner sees it.
 
-use std::cmp::Ordering;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::formats::{self, points};
+use super::names::{has_extension, natural_order};
 use super::video;
 
 /// A folder's visible entries, each kind in natural order.
@@ -45,27 +45,7 @@ impl Listing {
     }
 }
 
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|e| found.eq_ignore_ascii_case(e)))
-}
-
 /// Dot files, and the folders of thumbnails that macOS archives and Synology drives add.
 fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX" || name == "@eaDir"
-}
-
-/// Compares runs of digits as numbers, so that 2 comes before 10.
-pub fn natural_order(a: &Path, b: &Path) -> Ordering {
-    fn pieces(path: &Path) -> impl Iterator<Item = (u8, usize, &[u8])> {
-        let stem = path.file_stem().unwrap_or_default().as_encoded_bytes();
-        stem.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).map(|piece| {
-            if piece[0].is_ascii_digit() {
-                let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
-                (b'0', digits.len(), digits)
-            } else {
-                (piece[0].to_ascii_lowercase(), 0, &[][..])
-            }
-        })
-    }
-    pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
 }

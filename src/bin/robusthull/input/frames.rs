@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use super::formats::Stack;
 use super::formats::{self, points};
-use super::stack::Stack;
 use super::{Content, Hints, Raster, Reader, Source, video};
 use crate::notes::Notes;
 

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::folder::{Listing, natural_order};
-use super::stack::Stack;
+use super::folder::Listing;
+use super::formats::Stack;
+use super::names::natural_order;
 use super::{Hints, Raster, formats};
 use crate::notes::Notes;
 

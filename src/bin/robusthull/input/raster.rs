@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 use gstrobusthull::Channel;
 use gstrobusthull::internal::Meaning;
 use gstrobusthull::internal::mask::Levels;
-
-use super::Turn;
+use image::metadata::Orientation as Turn;
 
 pub type Palette = [[u8; 4]; 256];
 

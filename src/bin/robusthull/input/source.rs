@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::ObjectFolders;
-use super::folder::{Listing, has_extension};
+use super::STDIN;
+use super::folder::Listing;
 use super::formats::{self, Selection, points};
+use super::names::has_extension;
 
 /// Stands for y4m on standard input.
-pub const STDIN: &str = "-";
 
 #[derive(Clone, Debug)]
 pub enum Source {

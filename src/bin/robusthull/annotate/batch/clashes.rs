@@ -5,9 +5,10 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::annotate::clip::{Clip, Sources};
+use crate::annotate::clip::Clip;
 use crate::annotate::output::{DataSet, resolve};
-use crate::input::folder::has_extension;
+use crate::annotate::sources::Sources;
+use crate::input::names::has_extension;
 use crate::input::{Source, formats};
 
 pub fn refuse_clashes(clips: &[Clip], sets: &[DataSet]) -> Result<()> {

@@ -25,9 +25,10 @@ pub use worker::serve;
 use worker::{Report, Worker};
 
 use super::Args;
-use super::clip::{Clip, Sources};
+use super::clip::Clip;
 use super::job::Outcome;
 use super::output::Splits;
+use super::sources::Sources;
 use crate::input::Source;
 use crate::notes::{Notes, say};
 
@@ -41,7 +42,8 @@ pub fn run(Plan { clips, sets }: &Plan, args: &Args) -> Result<ExitCode> {
     let endings = run_clips(clips, args);
     let made: Vec<_> =
         clips.iter().enumerate().filter(|(place, _)| endings[*place].0.is_some()).collect();
-    let (splits, mut summary) = (Splits::assign(&claimed, &made, args), Summary::default());
+    let sets: Vec<_> = claimed.iter().map(|(set, claims)| (&set.parts[..], &claims[..])).collect();
+    let (splits, mut summary) = (Splits::assign(&sets, &made, args), Summary::default());
     for (set, claims) in claimed {
         match set.assemble(claims, &made, &splits, args, &notes) {
             Ok(kept) => summary.keep(kept),

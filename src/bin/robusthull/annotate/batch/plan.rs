@@ -12,8 +12,9 @@ use super::clashes::refuse_clashes;
 use super::discover::{Found, discover};
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
-use crate::annotate::clip::{Clip, Sources};
+use crate::annotate::clip::Clip;
 use crate::annotate::output::{DataSet, Format, Ledger, SPLIT, SPLITS, Target, has_stamp, resolve};
+use crate::annotate::sources::Sources;
 use crate::input::Source;
 use crate::notes::Notes;
 

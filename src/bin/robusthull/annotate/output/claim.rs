@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::ledger::{Ledger, State};
+use super::paths::{state_path, user_if_public};
 use super::publish::{Kept, Publication};
 use super::stamp::Stamp;
-use super::target::{state_path, user_if_public};
 use super::{Recipe, Target};
 use crate::notes::Notes;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, bail};
 
 use super::video::Container;
-use crate::input::folder::has_extension;
+use crate::input::names::has_extension;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {

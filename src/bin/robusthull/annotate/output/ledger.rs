@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::paths::state_path;
 use super::stamp::{Stamp, for_each_file};
-use super::target::state_path;
 use super::{Format, Recipe, Target};
 use crate::export::Document;
 
@@ -65,7 +65,7 @@ impl Ledger {
     pub fn open(target: &Target, draft: &Path) -> io::Result<Self> {
         let mut ledger = Self::read(target).map_or_else(|| Self::take_over(target), Ok)?;
         ledger.settle(target, draft);
-        ledger.taken_from = Stamp::without_ledger(target);
+        ledger.taken_from = Stamp::without_ledger(&target.path);
         ledger.save(target).map(|()| ledger)
     }
 
@@ -94,7 +94,7 @@ impl Ledger {
         }
         let ledger: Self =
             serde_json::from_slice(&fs::read(state_path(&target.path, "ledgers")).ok()?).ok()?;
-        Stamp::without_ledger(target)
+        Stamp::without_ledger(&target.path)
             .is_none_or(|stamp| ledger.taken_from == Some(stamp))
             .then_some(ledger)
     }
@@ -102,7 +102,7 @@ impl Ledger {
     fn of_stamp(target: &Target) -> Self {
         let mut ledger = Self::default();
         for input in
-            Stamp::of(target).and_then(|stamp| stamp.recipe).iter().flat_map(Recipe::inputs)
+            Stamp::of(&target.path).and_then(|stamp| stamp.recipe).iter().flat_map(Recipe::inputs)
         {
             match Recipe::part_in(input) {
                 Some((split, prefix)) => ledger.splits.extend(
@@ -124,7 +124,7 @@ impl Ledger {
     /// Releases 0.1 and 0.2 knew only whether anything had changed. The files' times tell what has.
     fn take_over(target: &Target) -> io::Result<Self> {
         let mut ledger = Self::of_stamp(target);
-        let Some(stamp) = Stamp::of(target) else { return Ok(ledger) };
+        let Some(stamp) = Stamp::of(&target.path) else { return Ok(ledger) };
         let (is_untouched, written) =
             (target.stamp().is_some(), state_path(&target.path, "stamps").metadata()?);
         let state = if stamp.shares_folder { State::Found } else { State::Published };

@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 
 use super::claim::{make_folders_of, remove};
 use super::ledger::SPLITS;
-use super::target::state_path;
+use super::paths::state_path;
 use super::{Claim, Format, Kept, Recipe, Splits, Target};
 use crate::annotate::Args;
 use crate::annotate::clip::Clip;

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::ledger::{SPLITS, files_of, keys_in};
 use super::stamp::stable_hash;
-use super::{Claim, DataSet, Format};
+use super::{Claim, Format, Target};
 use crate::annotate::Args;
 use crate::annotate::clip::Clip;
 use crate::export::Yolo;
-use crate::input::folder::has_extension;
 use crate::input::formats::IMAGES;
+use crate::input::names::has_extension;
 
 /// A unit goes into a split whole, and stays there for as long as the set exists.
 pub struct Splits {
@@ -20,20 +20,20 @@ pub struct Splits {
 
 impl Splits {
     /// Keeps what the sets already have, and gives new units to whichever split is short of its share.
-    /// The choice among them looks random, and is always the same.
-    pub fn assign(sets: &[(&DataSet, Vec<Claim>)], clips: &[(usize, &Clip)], args: &Args) -> Self {
-        let ledgers = sets.iter().flat_map(|(_, claims)| claims).flat_map(|claim| &claim.ledger);
+    /// The choice among them looks random, and is always the same. Each set is its parts and its claims.
+    pub fn assign(sets: &[(&[Target], &[Claim])], clips: &[(usize, &Clip)], args: &Args) -> Self {
+        let ledgers = sets.iter().flat_map(|(_, claims)| *claims).flat_map(|claim| &claim.ledger);
         let by_unit = ledgers.rev().flat_map(|ledger| ledger.splits.clone()).collect();
         let mut all = Self { by_unit, are_stills: args.stills };
         let Some(share) = args.val_share else { return all };
         let mut units = BTreeMap::new();
-        for (set, claims) in sets {
+        for (parts, claims) in sets {
             // A set whose records were lost still shows where each file is.
             let yolo = Some(claims[0].target).filter(|target| target.format == Format::Yolo);
             let present =
                 yolo.map(|target| files_of(&target.path, Format::Yolo)).unwrap_or_default();
             for &(place, clip) in clips {
-                let part = &set.parts[place];
+                let part = &parts[place];
                 for key in keys_in(&part.path, part.format)
                     .into_iter()
                     .filter(|key| key != Yolo::DESCRIPTION)

@@ -11,11 +11,10 @@ use gstrobusthull::Settings;
 use gstrobusthull::internal::stream::settings;
 use serde::{Deserialize, Serialize};
 
-use super::Target;
-use super::target::state_path;
+use super::paths::state_path;
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
-use crate::annotate::clip::Sources;
+use crate::annotate::sources::Sources;
 
 const VERSION: u32 = 1;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -57,16 +56,15 @@ impl Stamp {
     }
 
     /// A hash of the output's stamp if a release without ledgers has written it.
-    pub fn without_ledger(target: &Target) -> Option<u64> {
+    pub fn without_ledger(output: &Path) -> Option<u64> {
         let bytes =
-            fs::read(state_path(&target.path, "stamps")).ok().filter(|bytes| !bytes.is_empty())?;
+            fs::read(state_path(output, "stamps")).ok().filter(|bytes| !bytes.is_empty())?;
         (!bytes.starts_with(b"{\"has_ledger\"")).then(|| stable_hash(&bytes))
     }
 
     /// The output's stamp, if that is whole.
-    pub fn of(target: &Target) -> Option<Self> {
-        let bytes =
-            fs::read(state_path(&target.path, "stamps")).ok().filter(|_| !target.is_stream)?;
+    pub fn of(output: &Path) -> Option<Self> {
+        let bytes = fs::read(state_path(output, "stamps")).ok()?;
         serde_json::from_slice(&bytes).ok().filter(|stamp: &Self| stamp.version == VERSION)
     }
 

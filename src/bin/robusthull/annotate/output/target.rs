@@ -1,17 +1,14 @@
 //! Where an output goes.
-//!
-//! The folder that an output is in also has a hidden one, with each output's stamp and its draft.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use crate::export::Yolo;
 use anyhow::{Result, ensure};
 
+use super::paths::{resolve, state_path};
 use super::stamp::Stamp;
 use super::{Format, Recipe};
+use crate::export::Yolo;
 
-const STATE_FOLDER: &str = ".robusthull";
 /// The name of the part that has no prefix. No prefix begins with a dot.
 const FIRST: &str = ".first";
 const STDOUT: &str = "-";
@@ -83,7 +80,7 @@ impl Target {
     }
 
     pub(super) fn stamp(&self) -> Option<Stamp> {
-        Stamp::of(self).filter(|stamp| stamp.vouches_for(&self.path))
+        Stamp::of(&self.path).filter(|stamp| !self.is_stream && stamp.vouches_for(&self.path))
     }
 
     /// What a data set knows an input by. It stays the same if both are moved together.
@@ -102,39 +99,4 @@ impl Target {
     pub fn blame(&self) -> String {
         format!("cannot write {}", self.shown.display())
     }
-}
-
-/// Whether this program has ever begun to write `path`.
-pub fn has_stamp(path: &Path) -> bool {
-    state_path(&resolve(path), "stamps").exists()
-}
-
-pub(super) fn state_path(output: &Path, kind: &str) -> PathBuf {
-    let folder = output.parent().unwrap_or(output);
-    let own = user_if_public(folder).map(|user| format!("{STATE_FOLDER}-{user}"));
-    let state = folder.join(own.as_deref().unwrap_or(STATE_FOLDER));
-    state.join(kind).join(output.file_name().unwrap_or("root".as_ref()))
-}
-
-/// This user's id, if `folder` is like /tmp, where each user's files are theirs alone.
-pub(super) fn user_if_public(folder: &Path) -> Option<u32> {
-    const STICKY: u32 = 0o1000;
-    folder.metadata().ok().filter(|metadata| metadata.mode() & STICKY != 0)?;
-    Some(Path::new("/proc/self").metadata().ok()?.uid())
-}
-
-/// The real path of something that need not exist yet.
-pub fn resolve(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| {
-        let mut real = std::env::current_dir().unwrap_or_default();
-        for part in path.components() {
-            match part {
-                Component::CurDir => {}
-                Component::ParentDir => _ = real.pop(),
-                _ => real.push(part),
-            }
-            real = real.canonicalize().unwrap_or(real);
-        }
-        real
-    })
 }

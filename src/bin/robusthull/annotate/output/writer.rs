@@ -18,7 +18,7 @@ use super::{Claim, Format, Scene};
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::Clip;
-use crate::input::folder::has_extension;
+use crate::input::names::has_extension;
 use crate::input::{Raster, Turn};
 
 pub struct Writer<'a> {

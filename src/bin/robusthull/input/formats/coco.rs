@@ -9,9 +9,9 @@ use gstrobusthull::internal::mask::check_size;
 use serde_json::Value;
 
 use super::Pages;
+use super::Stack;
 use super::run_lengths::{EXPECTED, RunLengths};
-use crate::input::folder::natural_order;
-use crate::input::stack::Stack;
+use crate::input::names::natural_order;
 use crate::input::{Raster, text};
 
 /// Ids that lie further apart than this, on average, do not count the frames of a clip.

@@ -4,17 +4,18 @@ mod coco;
 mod npy;
 mod npz;
 mod numbers;
+mod pages;
 mod pictures;
 mod png;
 pub(super) mod points;
 mod run_lengths;
+mod stack;
 mod tiff;
 mod tiff_page;
 mod tiff_stack;
 
 use std::fs::File;
 use std::io::{BufReader, Read};
-use std::iter::Peekable;
 use std::path::Path;
 
 use anyhow::{Result, bail};
@@ -22,8 +23,10 @@ use image::ImageFormat;
 
 pub use self::coco::Selection;
 pub use self::numbers::whole;
-use super::folder::has_extension;
-use super::{Content, Hints, Raster, Reader};
+use self::pages::{Pages, one_page};
+pub use self::stack::Stack;
+use super::names::has_extension;
+use super::{Content, Hints, Reader};
 use crate::notes::Notes;
 
 /// What makes a folder a clip.
@@ -32,22 +35,6 @@ pub const IMAGES: &[&str] =
 /// What does so where there are none of those. Beside them, such files are previews and by-products.
 pub const OTHERS: &[&str] = &["webp", "gif", "npy", "npz"];
 pub const RUN_LENGTHS: &[&str] = &["json"];
-
-type Pages = Box<dyn Iterator<Item = Result<Raster>>>;
-
-fn one_page(raster: Raster) -> Pages {
-    Box::new(std::iter::once(Ok(raster)))
-}
-
-impl Reader for Peekable<Pages> {
-    fn next(&mut self, _: &Notes) -> Result<Option<Raster>> {
-        Iterator::next(self).transpose()
-    }
-
-    fn is_at_end(&mut self) -> bool {
-        self.peek().is_none()
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Format {

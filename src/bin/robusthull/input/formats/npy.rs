@@ -10,8 +10,8 @@ use gstrobusthull::internal::mask::{Axis, axes_of, check_size, seems_to_end_in_o
 use serde::Deserialize;
 
 use super::Pages;
+use super::Stack;
 use super::numbers::{real, whole};
-use crate::input::stack::Stack;
 use crate::input::{Hints, Raster, Samples};
 use crate::notes::Notes;
 

@@ -11,7 +11,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::Pages;
 use super::npy::Array;
-use crate::input::folder::natural_order;
+use crate::input::names::natural_order;
 use crate::input::{Content, Hints};
 use crate::notes::Notes;
 

@@ -12,11 +12,11 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{CompressionMethod, Tag};
 
 use super::Pages;
+use super::Stack;
 use super::numbers::{greys, real, unpack, whole};
 use super::pictures::decode;
 use super::tiff_page::Page;
 use super::tiff_stack::Description;
-use crate::input::stack::Stack;
 use crate::input::{Content, Hints, Raster, Samples, Turn};
 use crate::notes::Notes;
 

@@ -11,7 +11,7 @@ use gstrobusthull::internal::mask::set_values;
 use gstrobusthull::{Channel, Frame, PixelFormat, Settings};
 use survey::{Part, Reading, Survey};
 
-use super::{Frames, Raster, Samples};
+use super::{Raster, Samples};
 use crate::notes::Notes;
 
 /// A raster of one value per pixel.
@@ -71,16 +71,16 @@ impl MaskReader {
         Self { settings: settings.clone(), reading: None, colours: Colours::default() }
     }
 
-    /// For a clip, whose first frames are looked at ahead: any one of them may be blank. `prepare`
-    /// is what will be done to each before it is read.
+    /// For a clip. `preview` shows it the first frames, until it has seen enough: any one of them
+    /// may be blank. `prepare` is what will be done to each before it is read.
     pub fn for_clip(
-        frames: &mut Frames,
+        preview: impl FnOnce(&mut dyn FnMut(Raster) -> bool) -> Result<()>,
         prepare: impl Fn(Raster) -> Raster,
         settings: &Settings,
         notes: &Notes,
     ) -> Result<Self> {
         let mut survey = Survey::new(settings);
-        frames.preview(notes, |raster| {
+        preview(&mut |raster| {
             let has_range = raster.samples.has_range();
             if has_range {
                 survey.look(&prepare(raster));
@@ -142,11 +142,4 @@ impl MaskReader {
             _ => given.into(),
         }))
     }
-}
-
-/// Whether the mask's values mean more than set or clear.
-fn has_labels(settings: &Settings) -> bool {
-    settings.objects.tells_values_apart()
-        || !settings.values.is_empty()
-        || !settings.ignore_values.is_empty()
 }

@@ -3,7 +3,7 @@
 use gstrobusthull::internal::mask::Levels;
 use gstrobusthull::{Channel, Settings};
 
-use super::{has_labels, rims, warnings};
+use super::{rims, warnings};
 use crate::input::Raster;
 use crate::notes::Notes;
 
@@ -218,4 +218,11 @@ impl<'a> Survey<'a> {
             is_blurred: self.is_blurred,
         })
     }
+}
+
+/// Whether the mask's values mean more than set or clear.
+fn has_labels(settings: &Settings) -> bool {
+    settings.objects.tells_values_apart()
+        || !settings.values.is_empty()
+        || !settings.ignore_values.is_empty()
 }

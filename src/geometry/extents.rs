@@ -1,32 +1,7 @@
-//! Exact convex hulls by the monotone chain.
+//! A shape's outermost pixels, and their exact hull.
 
-use super::polygon::turn;
-use super::{Point, Polygon, Span};
-
-/// The hull from its right side's candidates going down and its left side's going up.
-/// Each sequence must end where the other begins.
-pub(super) fn of_chains(
-    down: impl Iterator<Item = Point>,
-    up: impl Iterator<Item = Point>,
-) -> Option<Polygon> {
-    let mut vertices = Vec::with_capacity(32);
-    append_chain(&mut vertices, down);
-    append_chain(&mut vertices, up);
-    Polygon::from_hull(vertices)
-}
-
-fn append_chain(vertices: &mut Vec<Point>, points: impl Iterator<Item = Point>) {
-    let base = vertices.len();
-    for point in points {
-        while let [.., a, b] = vertices[base..]
-            && turn(a, b, point) <= 0
-        {
-            vertices.pop();
-        }
-        vertices.push(point);
-    }
-    vertices.pop();
-}
+use super::polygon::of_chains;
+use super::{Polygon, Span};
 
 /// The outermost pixels of each row of a shape: all that its hull depends on.
 #[derive(Debug, Default)]

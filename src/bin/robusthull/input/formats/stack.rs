@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use anyhow::{Result, ensure};
 use gstrobusthull::Settings;
 
-use super::formats::whole;
-use super::{MaskReader, Raster};
+use super::whole;
+use crate::input::{MaskReader, Raster};
 use crate::notes::Notes;
 
 /// The set pixels of all masks of a frame together.
