@@ -73,7 +73,7 @@ fn trace(spans: &[Span]) -> Vec<Ring> {
     all
 }
 
-/// By Douglas and Peucker's method. A ring that would lose much of its area is left as it is.
+/// By Douglas and Peucker's method. A ring that would lose much of its area gets a finer tolerance.
 fn simplified(ring: &Ring, tolerance: f64) -> Ring {
     let mut is_kept = vec![false; ring.len()];
     let mut stretches = vec![(0, ring.len())];
@@ -90,5 +90,9 @@ fn simplified(ring: &Ring, tolerance: f64) -> Ring {
     }
     let simple: Ring =
         ring.iter().zip(is_kept).filter(|(_, kept)| *kept).map(|(at, _)| *at).collect();
-    if rings::area(&simple) / rings::area(ring) > 0.8 { simple } else { ring.clone() }
+    if rings::area(&simple) / rings::area(ring) > 0.8 {
+        simple
+    } else {
+        simplified(ring, tolerance / 2.0)
+    }
 }

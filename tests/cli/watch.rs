@@ -295,3 +295,16 @@ fn a_source_that_cannot_be_watched_says_why() {
     watch(&scratch, "a.mkv --record notes.txt").fails(2, "cannot record in notes.txt");
     watch(&scratch, "a.mkv --record clips --max-size 500").fails(2, "as in 500M");
 }
+
+#[test]
+fn a_window_needs_a_desktop() {
+    let scratch = Scratch::new();
+    film(&scratch, "a.mp4", "-t 8");
+    let with_display = |display: &str| {
+        let mut command = scratch.command(PROGRAM);
+        command.env("GST_PLUGIN_FEATURE_RANK", "fakevideosink:MAX").env_remove("WAYLAND_DISPLAY");
+        scratch.run(command.env("DISPLAY", display).args(["watch", "a.mp4", "--window"]))
+    };
+    with_display("").fails(2, "neither DISPLAY");
+    assert_eq!(of_kind(&with_display("unused").cleanly(), "motion-begin").len(), 1);
+}

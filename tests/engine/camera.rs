@@ -123,6 +123,25 @@ fn a_resting_object_keeps_its_hull_and_id_until_it_is_absorbed() {
 }
 
 #[test]
+fn a_repeated_picture_has_the_same_objects() {
+    let (mut engine, mut random) = (engine("subtract-background=true"), random(1));
+    for t in 0..60 {
+        let colour = |index: i32| match covers(walker(t), index % WIDTH, index / WIDTH) {
+            true => 70.0,
+            false => ground(index % WIDTH, index / WIDTH)[1],
+        };
+        let noisy = |index| (colour(index) + random.random_range(-2.0..3.0)) as u8;
+        let pixels: Vec<u8> = (0..WIDTH * HEIGHT).map(noisy).collect();
+        let frame = Frame::gray8(&pixels, WIDTH as u32, HEIGHT as u32).unwrap();
+        let found = [(); 4].map(|()| engine.process(&frame).unwrap());
+        if t >= 35 {
+            found.iter().for_each(|hulls| assert_boxes(hulls, &[walker(t)], 0.8));
+            assert_eq!(only(&found[3]).inliers, only(&found[0]).inliers);
+        }
+    }
+}
+
+#[test]
 fn a_slow_object_is_whole() {
     let object = |t: i32| [t / 2 - 45, 60, 36, 30];
     assert_boxes(&film("", 130, |t, x, y| with_object(object(t), x, y))[129], &[object(129)], 0.85);

@@ -165,3 +165,13 @@ fn round_objects_that_touch_are_two_but_a_dumbbell_is_one() {
     let dumbbell = Canvas::new(220, 100).disc(50, 50, 30).disc(140, 50, 30).block([50, 45, 90, 10]);
     assert_eq!(only(&run("", [dumbbell.clone()])[0]).polygon, dumbbell.hull());
 }
+
+#[test]
+fn an_outline_does_not_follow_the_noise() {
+    let noisy = Canvas::new(400, 300).disc(200, 150, 90).thin_out(0.8, 1).speckle(0.05, 2);
+    let found = objects("shape=outline", noisy);
+    let [piece] = &found[0].shape[..] else { panic!("{:?}", found[0].shape) };
+    let [ring] = &piece[..] else { panic!("{piece:?}") };
+    assert!(ring.len() <= 60, "{}", ring.len());
+    assert!(ring.iter().all(|[x, y]| ((x - 200.0).hypot(y - 150.0) - 90.0).abs() < 5.0));
+}

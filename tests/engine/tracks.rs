@@ -267,3 +267,10 @@ fn a_counted_object_keeps_its_id_when_it_hides_or_jumps_and_outranks_a_fixture()
     let refusal = gstrobusthull::Engine::new(settings("count=2 objects=one")).err().unwrap();
     assert!(refusal.to_string().starts_with("`count` needs `objects`"));
 }
+
+#[test]
+fn a_large_shape_that_has_gone_is_not_a_small_one_far_from_it() {
+    let scene = |t| blank().block(if t < 5 { [100, 10, 250, 100] } else { [200, 170, 20, 20] });
+    let found = run("", (0..8).map(scene));
+    assert_eq!((only(&found[4]).id, only(&found[7]).id), (1, 2));
+}

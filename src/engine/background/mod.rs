@@ -13,6 +13,7 @@ mod model;
 mod picture;
 mod planes;
 mod reduce;
+mod repeats;
 mod sharpen;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ use fearless_simd::{Level, dispatch};
 pub use self::depth::Depth;
 use self::model::Model;
 use self::picture::{LANES, Picture};
+use self::repeats::Repeats;
 use self::sharpen::Sharpener;
 use crate::engine::network::{Design, Network, Weights};
 use crate::engine::pool::Pool;
@@ -55,6 +57,7 @@ pub struct Background {
     /// A pixel of the model is this many of the frame's along each side.
     pub factor: usize,
     reduced: Picture,
+    repeats: Repeats,
     model: Option<Model>,
     /// The model of a view that has just gone, as behind a damaged frame, and the seconds since.
     interrupted: Option<(Model, f32)>,
@@ -81,6 +84,7 @@ impl Background {
                 reduced.height.div_ceil(2),
             ),
             reduced,
+            repeats: Repeats::default(),
             model: None,
             interrupted: None,
             last_pts: None,
@@ -110,10 +114,23 @@ impl Background {
         // Played backwards, what starts still arrives instead, at a place that has been seen empty.
         for (picture, pts) in std::mem::take(&mut self.previewed).into_iter().rev() {
             self.reduced = picture;
-            self.take_in(&WEIGHTS, pts, settings, pool, |_| {})?;
+            self.take_in_unless_repeated(pts, settings, pool)?;
         }
         self.reduce(frame, pool)?;
-        self.take_in(&WEIGHTS, frame.pts, settings, pool, |_| {})
+        self.take_in_unless_repeated(frame.pts, settings, pool)
+    }
+
+    /// For a repeat, the last beliefs stand.
+    fn take_in_unless_repeated(
+        &mut self,
+        pts: Option<f64>,
+        settings: &Settings,
+        pool: &mut Pool,
+    ) -> Result<(), Error> {
+        if dispatch!(self.level, _ => self.repeats.note(&self.reduced)) {
+            return Ok(());
+        }
+        self.take_in(&WEIGHTS, pts, settings, pool, |_| {})
     }
 
     /// Shows the model one of the first frames before any is subtracted, to learn the background from.

@@ -10,6 +10,9 @@ const HOLD_PER_NOISY_FRAME: u32 = 3;
 const LONGEST_HOLD: u32 = 240;
 /// A clean mask has fewer specks than this.
 const FEWEST_SPECKS: f32 = 12.0;
+/// A mask of a single object is noisy only from this many specks on. Short of that, following the
+/// object does better than the network, which loses thin parts.
+const FEWEST_SPECKS_IF_SINGLE: f32 = 100.0;
 
 /// The verdict on a stream.
 #[derive(Default)]
@@ -33,7 +36,8 @@ impl Audit {
     /// Takes in a frame's `evidence`, from which only speckle has been removed.
     pub fn note(&mut self, evidence: &Evidence, noise: Noise, are_fleeting: bool, is_single: bool) {
         let is_solid = noise.scatter_density.is_none();
-        let has_clumps = is_solid && unexplained_specks(evidence, noise.rate) > FEWEST_SPECKS;
+        let fewest = if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
+        let has_clumps = is_solid && unexplained_specks(evidence, noise.rate) > fewest;
         let has_fleeting_shapes = is_solid && !is_single && (has_clumps || are_fleeting);
         // All shapes are new after a cut, so one such frame proves nothing.
         self.hold = match has_clumps || has_fleeting_shapes && self.had_fleeting_shapes {

@@ -5,8 +5,9 @@ use crate::geometry::rings::Ring;
 use crate::geometry::{Polygon, Span, outline};
 
 /// An outline may leave the pixels' border by this share of the object's size,
-const SLACK: f64 = 0.006;
-/// or by this many pixels, which is just enough to straighten a staircase.
+const SLACK: f64 = 0.01;
+/// or by this many pixels, which is just enough to straighten a staircase. Nor does it follow
+/// what noise alone could have moved.
 const LEAST_SLACK: f64 = 0.9;
 
 /// The outline of those parts of `runs` that lie in `hull`.
@@ -18,6 +19,6 @@ pub fn outline_within(hull: &Polygon, runs: &[Span], evidence: &Evidence) -> Vec
     };
     let runs: Vec<_> = runs.iter().filter_map(within).filter(|run| run.start < run.end).collect();
     let mass: f64 = runs.iter().map(|run| f64::from(run.pixels())).sum();
-    let tolerance = (SLACK * mass.sqrt()).max(LEAST_SLACK);
+    let tolerance = (SLACK * mass.sqrt()).max(LEAST_SLACK).max(evidence.quality.shimmer.into());
     outline(&runs, tolerance, (4.0 * tolerance).powi(2).max(evidence.quality.speck_mass.into()))
 }

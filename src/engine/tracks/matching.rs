@@ -98,8 +98,12 @@ pub fn divided<State>(
     parents
 }
 
-/// How far a detection is from where a track should be if it went on, or else if it stopped.
+/// How far a detection is from where a track should be if it went on, or else if it stopped. The gap
+/// between them counts in sizes of the smaller, or a large shape could be any speck far from it.
 fn distance<State>(seen: &Piece, track: &Track<State>) -> f32 {
-    let from = |shape: Octagon| shape.difference(seen.shape) / shape.size().max(seen.shape.size());
+    let from = |shape: Octagon| {
+        let (gap, sizes) = (shape.gap(seen.shape).max(0.0), [shape.size(), seen.shape.size()]);
+        (shape.difference(seen.shape) - gap) / sizes[0].max(sizes[1]) + gap / sizes[0].min(sizes[1])
+    };
     from(track.expected()).min(from(track.shape) + SURPRISE)
 }

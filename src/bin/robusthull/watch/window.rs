@@ -1,6 +1,6 @@
 //! `--window`: shows pictures as they come, and never holds the analysis up.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use gst::prelude::*;
 use gst_app::{AppLeakyType, AppSrc};
 
@@ -13,7 +13,16 @@ pub struct Window {
 
 impl Window {
     pub fn open() -> Result<Self> {
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        ensure!(
+            is_set("DISPLAY") || is_set("WAYLAND_DISPLAY"),
+            "there is no desktop, as neither DISPLAY nor WAYLAND_DISPLAY is set"
+        );
         let source: AppSrc = media::app_element("appsrc")?;
+        // With no display that answers, the choice would fall on this sink, which crashes.
+        if let Some(factory) = gst::ElementFactory::find("dfbvideosink") {
+            factory.set_rank(gst::Rank::NONE);
+        }
         source.set_format(gst::Format::Time);
         source.set_max_buffers(1);
         source.set_leaky_type(AppLeakyType::Downstream);
