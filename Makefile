@@ -24,7 +24,7 @@ PLUGIN_DIR ?= $(PREFIX)/lib/gstreamer-1.0
 endif
 INSTALLED = "$(RELEASE)" "$(DESTDIR)$(PREFIX)" "$(DESTDIR)$(PLUGIN_DIR)"
 
-.PHONY: build demo test lint-python python-env wheel python-package bench soak train install uninstall deb
+.PHONY: build demo test lint-python python-env wheel python-package bench soak pictures train install uninstall deb
 .NOTPARALLEL:
 
 build:
@@ -69,6 +69,10 @@ soak: build
 	@scripts/system-packages $(TEST_PACKAGES)
 	/usr/bin/python3 benches/dropouts.py "$(RELEASE)/robusthull"
 	cargo run --release --locked --example soak
+
+pictures: build
+	@scripts/system-packages $(RUN_PACKAGES) ffmpeg
+	scripts/manual-pictures "$(RELEASE)"
 
 # Both networks' weights, and a test's reference, are rewritten in place. They train side by side.
 train: TRAIN := $(CURDIR)/target/training

@@ -26,13 +26,16 @@ fn every_setting_is_a_flag_and_help_has_examples() {
 
 #[test]
 fn the_manual_names_every_flag() {
-    let help = Scratch::new().annotate("-h").succeeds().out;
-    let read = |page| std::fs::read_to_string(format!("{PROJECT}/docs/{page}.md")).unwrap();
-    let manual = read("cli");
-    let (own_flags, _) = help.split_once("\nHulls:\n").unwrap();
-    for flag in own_flags.split([' ', ',', '\n', '[', ']']).filter(|word| word.starts_with("--")) {
-        let is_setting = settings::all().iter().any(|setting| flag[2..] == setting.name());
-        assert!(is_setting || manual.contains(flag), "docs/cli.md lacks {flag}");
+    let scratch = Scratch::new();
+    for (command, last) in [("annotate", "\nHulls:\n"), ("watch", "\nDrawing:\n")] {
+        let help = scratch.run(scratch.command(PROGRAM).args([command, "-h"])).succeeds().out;
+        let page = format!("docs/reference/{command}.md");
+        let manual = std::fs::read_to_string(format!("{PROJECT}/{page}")).unwrap();
+        let words = help.split_once(last).unwrap().0.split([' ', ',', '.', '\n', '[', ']']);
+        for flag in words.filter(|word| word.starts_with("--") && *word != "--help") {
+            let is_setting = settings::all().iter().any(|setting| flag[2..] == setting.name());
+            assert!(is_setting || manual.contains(flag), "{page} lacks {flag}");
+        }
     }
 }
 

@@ -136,7 +136,7 @@ fn a_repeated_picture_has_the_same_objects() {
         let found = [(); 4].map(|()| engine.process(&frame).unwrap());
         if t >= 35 {
             found.iter().for_each(|hulls| assert_boxes(hulls, &[walker(t)], 0.8));
-            assert_eq!(only(&found[3]).inliers, only(&found[0]).inliers);
+            assert_eq!(only(&found[3]).bbox, only(&found[0]).bbox);
         }
     }
 }

@@ -19,7 +19,9 @@ fn a_mask_that_seems_misread_gives_one_warning_that_names_the_property() {
         pixels(160, 120, move |x, y| if inside(BLOCK, x, y) { within } else { without })
     };
     assert_eq!(boxes(&Rig::new("", &gray(SIZE)).pass(two_values(1, 0))), [BLOCK]);
-    assert_one(&complaints_about(&gray(SIZE), &two_values(127, 0)), &["warning", "`threshold`"]);
+    let mut too_high = Rig::new("threshold=127", &gray(SIZE));
+    (0..25).for_each(|frame| _ = too_high.pass(timed(two_values(1, 0), frame)));
+    assert_one(&too_high.complaints(), &["warning", "`threshold`"]);
     assert_one(&complaints_about(&gray(SIZE), &two_values(0, 255)), &["warning", "`invert`"]);
 
     let in_alpha = pixels(640, 120, |x, y| 255 * u8::from(x % 4 == 3 && inside(BLOCK, x / 4, y)));

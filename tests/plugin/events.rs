@@ -25,10 +25,11 @@ fn events_are_typed_messages_and_lines_and_get_their_ends() {
     let first = events(&rig);
     assert_eq!(kinds(&first), ["appear", "enter", "motion-begin", "cross"]);
     assert_eq!((first[1].get("id"), first[1].get("zone")), (Ok(1_u64), Ok("7")));
-    assert_eq!((first[3].get("direction"), first[3].get("frame")), (Ok("right"), Ok(18_u64)));
+    // The centre is on the line in frame 10, and a quarter of the block's width past it in frame 20.
+    assert_eq!((first[3].get("direction"), first[3].get("frame")), (Ok("right"), Ok(20_u64)));
     assert_eq!(
         (first[3].get("running-time"), first[3].get("pts")),
-        (Ok(FRAME_TIME * 18), Ok(0.72))
+        (Ok(FRAME_TIME * 20), Ok(0.8))
     );
 
     Rig::flush(&mut rig.harness);

@@ -142,7 +142,7 @@ fn reference(element: &str) -> String {
 #[test]
 fn the_reference_matches_the_elements() {
     init();
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/elements.md");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/elements.md");
     let written = std::fs::read_to_string(path).unwrap();
     let mut elements = ["robusthull", "hulloverlay"].into_iter();
     let paragraphs = written.split("\n\n").map(|paragraph| {

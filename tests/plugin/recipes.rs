@@ -1,18 +1,21 @@
 //! Every shell recipe in the manual. The Python ones are in `tests/python`.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::net::TcpListener;
 use std::path::Path;
 
 use crate::support::desk::*;
 
-const RTSP_CAMERA: &str = "rtsp://camera/stream";
+const RTSP_CAMERA: &str = "camera/stream";
+const BROKER: &str = "mosquitto_pub -h broker";
 const SCHEDULER: &str = "tcp://SCHEDULER:8786";
 
 /// The files that the recipes name.
 const INPUTS: &str = r#"
 mkdir frames videos masks photos photo-masks
 cp samples/drift/masks/0000?.png frames
-ffmpeg -v error -i video.mkv street.avi
+ffmpeg -v error -i samples/drift/pictures/%05d.jpg -s 640x360 -q:v 2 street.avi
 for name in one two; do cp video.mkv videos/$name.mkv; cp masks.mkv masks/$name; done
 cp samples/drift/pictures/00050.jpg photos
 cp samples/drift/masks/00050.png photo-masks
@@ -29,44 +32,79 @@ trap 'kill $(jobs -p)' EXIT
 until scheduler=$(grep -so 'tcp://[0-9.:]*' cluster.json); do sleep 0.1; done
 "#;
 
-fn recipes(page: &Path) -> Vec<String> {
-    let text = fs::read_to_string(page).unwrap();
-    text.split("```sh\n")
-        .skip(1)
-        .filter_map(|rest| rest.split("```").next())
-        .map(String::from)
-        .collect()
+/// A broker on loopback, and a subscriber that writes down all that it hears.
+const MQTT: &str = r#"
+PATH=$PATH:/usr/sbin mosquitto -p "$port" >/dev/null 2>&1 &
+trap 'kill $(jobs -p)' EXIT
+until mosquitto_pub -h 127.0.0.1 -p "$port" -t ready -m ready -r 2>/dev/null; do sleep 0.1; done
+mosquitto_sub -h 127.0.0.1 -p "$port" -t '#' -v >heard 2>&1 &
+until grep -sq ready heard; do sleep 0.1; done
+"#;
+
+/// These tests are themselves run by `make`, so it only says what it would do. A camera is watched
+/// until a clip has begun.
+const STAND_INS: &str = r#"
+make() { command make -nC "$root" "$@"; }
+robusthull() {
+  [[ $1 == watch && $2 == rtsp* ]] || { "$program" "$@"; return; }
+  rm -f said
+  "$program" "$@" > >(tee said) &
+  until grep -sq '"clip":' said; do kill -0 $! && sleep 0.1 || return; done
+  kill $! && wait $!
+}
+"#;
+
+/// The shell blocks of all pages in `path`, and the commands of their systemd units.
+fn recipes(path: &Path) -> Vec<String> {
+    if path.is_dir() {
+        let entries = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
+        return entries.collect::<BTreeSet<_>>().iter().flat_map(|entry| recipes(entry)).collect();
+    }
+    let is_page = path.extension().is_some_and(|kind| kind == "md");
+    let text = if is_page { fs::read_to_string(path).unwrap() } else { String::new() };
+    let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let services = text.lines().filter_map(|line| line.strip_prefix("ExecStart="));
+    blocks.chain(services).map(String::from).collect()
+}
+
+/// The recipe with every address in it pointed at a server of our own.
+fn on_loopback(recipe: &str, camera: &RtspServer) -> String {
+    let mut script = recipe.replace("v4l2src", CAMERA);
+    script = script.replace("/dev/video0", &format!("rtsp://{RTSP_CAMERA}"));
+    if script.contains("rtsp://") {
+        assert_eq!(script.matches("rtsp://").count(), script.matches(RTSP_CAMERA).count());
+        script = script.replace(RTSP_CAMERA, camera.url.trim_start_matches("rtsp://"));
+        script = script.replace("autovideosink", "'identity eos-after=50 ! autovideosink'");
+    }
+    if script.contains("tcp://") {
+        assert_eq!(script.matches("tcp://").count(), script.matches(SCHEDULER).count());
+        script = format!("{CLUSTER}{}", script.replace(SCHEDULER, "$scheduler"));
+    }
+    if script.contains("mosquitto") {
+        assert_eq!(script.matches("mosquitto").count(), script.matches(BROKER).count());
+        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        script = format!(
+            "port={port}{MQTT}{}until grep -q '^cameras/door {{.*motion-end' heard; do sleep 0.1; done",
+            script.replace(BROKER, "mosquitto_pub -h 127.0.0.1 -p $port")
+        );
+    }
+    script
 }
 
 #[test]
 fn every_recipe_runs_and_every_pipeline_finds_hulls() {
-    let (desk, server, root) = (Desk::new(), RtspServer::with(&["0"]), Path::new(ROOT));
+    let (desk, camera) = (Desk::new(), RtspServer::with(&["0"]));
     desk.shell(&format!("{ROOT}/scripts/python-env; {INPUTS}")).success();
-    let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|page| page.extension().is_some_and(|kind| kind == "md"));
-    let all: Vec<_> = pages
-        .chain(["README.md", "samples/README.md"].map(|page| root.join(page)))
-        .flat_map(|page| recipes(&page))
-        .collect();
-    assert!(all.len() >= 25);
-    let programs = Path::new(env!("CARGO_BIN_EXE_robusthull")).parent().unwrap().display();
-    // These tests are themselves run by `make`, so it only says what it would do.
+    let places = ["docs", "README.md", "samples/README.md"];
+    let all: Vec<_> = places.iter().flat_map(|at| recipes(&Path::new(ROOT).join(at))).collect();
+    assert!(all.len() >= 45);
+    let program = env!("CARGO_BIN_EXE_robusthull");
     let setting = format!(
-        "PATH={programs}:{ROOT}/target/venv/bin:$PATH; make() {{ command make -nC {ROOT} \"$@\"; }}"
+        "root={ROOT} program={program}; PATH=${{program%/*}}:$root/target/venv/bin:$PATH{STAND_INS}"
     );
     for recipe in all {
-        let mut script = recipe.replace("v4l2src", CAMERA);
-        if script.contains("rtsp://") {
-            assert_eq!(script.matches("rtsp://").count(), script.matches(RTSP_CAMERA).count());
-            script = script.replace(RTSP_CAMERA, &server.url);
-            script = script.replace("autovideosink", "'identity eos-after=50 ! autovideosink'");
-        }
-        if script.contains("tcp://") {
-            assert_eq!(script.matches("tcp://").count(), script.matches(SCHEDULER).count());
-            script = format!("{CLUSTER}{}", script.replace(SCHEDULER, "$scheduler"));
-        }
         let done = desk
-            .shell(&format!("{setting}\n{script}"))
+            .shell(&format!("{setting}{}", on_loopback(&recipe, &camera)))
             .append_context("recipe", recipe.clone())
             .success();
         let is_pipeline = !recipe.starts_with("make")

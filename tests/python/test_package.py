@@ -126,11 +126,28 @@ def test_it_needs_only_numpy():
     assert not re.search("supervision|typing_extensions|libgst|libglib", loaded)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_manuals_snippets_run(project, page, capsys):
-    snippets = re.findall(r"```python\n(.*?)```", (project / page).read_text(), re.DOTALL)
-    exec("\n".join(snippets), {})
-    assert capsys.readouterr().out
+def pages(project):
+    return [project / "README.md", *project.glob("docs/**/*.md")]
+
+
+def test_the_manuals_snippets_run(project, capsys):
+    found = (re.findall(r"```python\n(.*?)```", page.read_text(), re.S) for page in pages(project))
+    programs = ["\n".join(snippets) for snippets in found if snippets]
+    assert len(programs) >= 3
+    for program in programs:
+        exec(program, {})
+        assert capsys.readouterr().out
+
+
+def test_the_manuals_links_lead_somewhere(project):
+    for page in pages(project):
+        for name, section in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / (name or page.name)
+            assert target.exists(), (page, name)
+            if section:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert section in anchors, (page, name, section)
 
 
 def test_events_and_motion(block):
