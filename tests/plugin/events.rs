@@ -27,10 +27,7 @@ fn events_are_typed_messages_and_lines_and_get_their_ends() {
     assert_eq!((first[1].get("id"), first[1].get("zone")), (Ok(1_u64), Ok("7")));
     // The centre is on the line in frame 10, and a quarter of the block's width past it in frame 20.
     assert_eq!((first[3].get("direction"), first[3].get("frame")), (Ok("right"), Ok(20_u64)));
-    assert_eq!(
-        (first[3].get("running-time"), first[3].get("pts")),
-        (Ok(FRAME_TIME * 20), Ok(0.8))
-    );
+    assert_eq!((first[3].get("running-time"), first[3].get("pts")), (Ok(FRAME_TIME * 20), Ok(0.8)));
 
     Rig::flush(&mut rig.harness);
     rig.pass(moving_mask(0));

@@ -1,6 +1,5 @@
 //! Every shell recipe in the manual. The Python ones are in `tests/python`.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::net::TcpListener;
 use std::path::Path;
@@ -54,17 +53,20 @@ robusthull() {
 }
 "#;
 
-/// The shell blocks of all pages in `path`, and the commands of their systemd units.
-fn recipes(path: &Path) -> Vec<String> {
+/// The text of each page in `path`.
+fn pages(path: &Path) -> Vec<String> {
     if path.is_dir() {
-        let entries = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
-        return entries.collect::<BTreeSet<_>>().iter().flat_map(|entry| recipes(entry)).collect();
+        let entries = fs::read_dir(path).unwrap();
+        return entries.flat_map(|entry| pages(&entry.unwrap().path())).collect();
     }
     let is_page = path.extension().is_some_and(|kind| kind == "md");
-    let text = if is_page { fs::read_to_string(path).unwrap() } else { String::new() };
-    let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
-    let services = text.lines().filter_map(|line| line.strip_prefix("ExecStart="));
-    blocks.chain(services).map(String::from).collect()
+    Vec::from_iter(is_page.then(|| fs::read_to_string(path).unwrap()))
+}
+
+/// The shell blocks of a page, and the commands of its systemd units.
+fn recipes(page: &str) -> Vec<&str> {
+    let blocks = page.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+    blocks.chain(page.lines().filter_map(|line| line.strip_prefix("ExecStart="))).collect()
 }
 
 /// The recipe with every address in it pointed at a server of our own.
@@ -91,21 +93,17 @@ fn on_loopback(recipe: &str, camera: &RtspServer) -> String {
     script
 }
 
-#[test]
-fn every_recipe_runs_and_every_pipeline_finds_hulls() {
-    let (desk, camera) = (Desk::new(), RtspServer::with(&["0"]));
+/// Runs the recipes of a page one after another, in a folder of their own.
+fn follow(recipes: &[&str], camera: &RtspServer) {
+    let (desk, program) = (Desk::new(), env!("CARGO_BIN_EXE_robusthull"));
     desk.shell(&format!("{ROOT}/scripts/python-env; {INPUTS}")).success();
-    let places = ["docs", "README.md", "samples/README.md"];
-    let all: Vec<_> = places.iter().flat_map(|at| recipes(&Path::new(ROOT).join(at))).collect();
-    assert!(all.len() >= 45);
-    let program = env!("CARGO_BIN_EXE_robusthull");
     let setting = format!(
         "root={ROOT} program={program}; PATH=${{program%/*}}:$root/target/venv/bin:$PATH{STAND_INS}"
     );
-    for recipe in all {
+    for recipe in recipes {
         let done = desk
-            .shell(&format!("{setting}{}", on_loopback(&recipe, &camera)))
-            .append_context("recipe", recipe.clone())
+            .shell(&format!("{setting}{}", on_loopback(recipe, camera)))
+            .append_context("recipe", recipe.to_string())
             .success();
         let is_pipeline = !recipe.starts_with("make")
             && (recipe.contains("gst-launch") || recipe.contains(".sh"));
@@ -115,4 +113,14 @@ fn every_recipe_runs_and_every_pipeline_finds_hulls() {
             "{recipe}"
         );
     }
+}
+
+#[test]
+fn every_recipe_runs_and_every_pipeline_finds_hulls() {
+    let places = ["docs", "README.md", "samples/README.md"];
+    let pages: Vec<_> = places.iter().flat_map(|at| pages(&Path::new(ROOT).join(at))).collect();
+    let all: Vec<_> = pages.iter().map(|page| recipes(page)).filter(|of| !of.is_empty()).collect();
+    assert!(all.concat().len() >= 45);
+    let camera = RtspServer::with(&["0"]);
+    all.iter().for_each(|recipes| follow(recipes, &camera));
 }
