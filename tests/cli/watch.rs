@@ -14,6 +14,7 @@ use crate::rtsp::RtspServer;
 use crate::support::*;
 
 /// Twenty seconds at ten frames a second, in which a block passes from 5 s to 7 s and from 15 s to 17 s.
+/// Its grain stands still, and leaps at a keyframe, which is no motion.
 fn film(scratch: &Scratch, name: &str, codec: &str) {
     let scene = "-f lavfi -i color=0x507050:s=160x120:r=10:d=20,noise=alls=20 -f lavfi -i color=red:s=30x30:r=10";
     let walk = "overlay=x='90*(mod(t,10)-5)-30':y=40:shortest=1";

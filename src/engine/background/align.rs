@@ -1,6 +1,8 @@
-//! Undoes what changes the whole picture at once: the camera's shake, and its exposure.
+//! Undoes what changes the whole picture at once: the camera's shake, and its exposure. It also
+//! measures the noise that all of the picture has.
 
-use super::picture::Picture;
+use super::block::PLAIN_DIFFERENCE;
+use super::picture::{LANES, Picture};
 
 /// The camera may shake by this many of the model's pixels.
 const REACH: isize = 4;
@@ -22,11 +24,14 @@ pub struct Alignment {
     pub shift: [isize; 2],
     /// What its brightness must be multiplied by, in 256ths.
     gain: u16,
+    /// The distance from the background that even the calm places have. It leaps at a keyframe,
+    /// before any pixel can have learned it.
+    pub grain: f32,
 }
 
 impl Default for Alignment {
     fn default() -> Self {
-        Self { shift: [0, 0], gain: 256 }
+        Self { shift: [0, 0], gain: 256, grain: 0.0 }
     }
 }
 
@@ -39,7 +44,8 @@ impl Alignment {
         let gain = gain(pictures, [0, 0]);
         let shift = shift(pictures, gain);
         let gain = if shift == [0, 0] { gain } else { self::gain(pictures, shift) };
-        is_same_view(pictures, shift, gain).then_some(Self { shift, gain })
+        let grain = grain(pictures, shift, gain);
+        is_same_view(pictures, shift, gain).then_some(Self { shift, gain, grain })
     }
 
     pub fn gain(self) -> f32 {
@@ -111,14 +117,40 @@ fn gain(pictures: [&Picture; 3], shift: [isize; 2]) -> u16 {
             }
         }
     }
-    let mut below = 0;
-    let median = counts.iter().position(|count| {
-        below += count;
-        2 * below > total
-    });
     // A few lit places in a dark or a clipped picture say nothing of the whole.
     let is_telling = 80 * ROW_STEP * total as usize > pictures[0].width * pictures[0].height;
-    median.filter(|_| is_telling).map_or(256, |median| median as u16)
+    quantile(&counts, 2).filter(|_| is_telling).map_or(256, |median| median as u16)
+}
+
+/// The lower quartile of the distances of short stretches, in whole levels.
+#[inline(always)]
+fn grain([picture, background, _]: [&Picture; 3], [dx, dy]: [isize; 2], gain: u16) -> f32 {
+    const MOST: usize = PLAIN_DIFFERENCE as usize;
+    let (mut counts, margin) = ([0; MOST + 1], REACH as usize);
+    for y in (margin..picture.height.saturating_sub(margin)).step_by(2 * ROW_STEP) {
+        let (row, known) = (picture.row(y.wrapping_add_signed(dy)), background.row(y));
+        for x in (margin..picture.width.saturating_sub(margin + LANES)).step_by(LANES) {
+            let mut sum = 0;
+            for (channel, gain) in [gain, 256, 256].into_iter().enumerate() {
+                let values = &row[channel][x.wrapping_add_signed(dx)..][..LANES];
+                for (&value, &known) in values.iter().zip(&known[channel][x..x + LANES]) {
+                    sum += ((u32::from(value) * u32::from(gain) + 128) >> 8).abs_diff(known.into());
+                }
+            }
+            counts[(sum as usize / LANES).min(MOST)] += 1;
+        }
+    }
+    quantile(&counts, 4).unwrap_or(0) as f32
+}
+
+/// The first place in a histogram that has more than one of so many `parts` at or below it.
+#[inline(always)]
+fn quantile(counts: &[u32], parts: u32) -> Option<usize> {
+    let (total, mut below) = (counts.iter().sum::<u32>(), 0);
+    counts.iter().position(|count| {
+        below += count;
+        parts * below > total
+    })
 }
 
 #[inline(always)]

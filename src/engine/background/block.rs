@@ -25,7 +25,7 @@ const PATIENCE_PER_TENURE: f32 = 0.125;
 /// A pixel lies still within this many levels of its short mean.
 const STILL: f32 = 3.0;
 /// A difference of this many levels is worth a look, however restless the place is.
-const PLAIN_DIFFERENCE: f32 = 10.0;
+pub const PLAIN_DIFFERENCE: f32 = 10.0;
 
 /// Luma and the two colour differences of [`LANES`] pixels.
 pub type Colours<S> = [Bytes<S>; 3];

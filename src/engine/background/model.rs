@@ -150,7 +150,8 @@ impl Model {
                 for (x, (block, sums)) in (0..).step_by(LANES).zip(blocks) {
                     let seen = [lanes(simd, luma, x), lanes(simd, blue, x), lanes(simd, red, x)];
                     let apart = distance(seen, usual.colours(simd, x, y));
-                    let (left, right) = (floats(apart) - load(simd, &block.deviation) * ORDINARY_AROUND).split();
+                    let deviation = load(simd, &block.deviation).max(alignment.grain);
+                    let (left, right) = (floats(apart) - deviation * ORDINARY_AROUND).split();
                     row.surplus[x / SQUARE..][..2].copy_from_slice(&[left.reduce_sum(), right.reduce_sum()]);
                     let excess = block.excess(simd, apart, keenness);
                     // An object keeps its place awake, also where it looks like the background.

@@ -84,16 +84,18 @@ fn bounded<S: Simd>(
     [object, shadow]: [Floats<S>; 2],
 ) -> [Floats<S>; 2] {
     let (simd, block) = (object.simd, &model.rows[y].blocks[x / LANES]);
-    let (seen, deviation) = (model.seen.colours(simd, x, y), load(simd, &block.deviation));
+    let seen = model.seen.colours(simd, x, y);
+    let deviation = load(simd, &block.deviation).max(model.alignment.grain);
     let apart = floats(distance(seen, model.usual.colours(simd, x, y)));
     let mut surplus = [0.0; 2];
     for row in &model.rows[y.saturating_sub(SQUARE / 2)..model.rows.len().min(y + SQUARE / 2 + 1)] {
         surplus = [surplus[0] + row.surplus[x / SQUARE], surplus[1] + row.surplus[x / SQUARE + 1]];
     }
     let surplus = f32x8::splat(simd, surplus[0]).combine(f32x8::splat(simd, surplus[1]));
-    // In a picture without noise, only what is just as it was is ordinary.
-    let is_ordinary = surplus.simd_lt(0.0) & apart.simd_lt(deviation * ORDINARY)
-        | (apart + load(simd, &block.stir)).simd_lt(1.0);
+    // In a picture without noise, only what is just as it was is ordinary, and that is certain.
+    let is_unchanged = (apart + load(simd, &block.stir)).simd_lt(1.0);
+    let object = is_unchanged.select(object.min(0.0), object);
+    let is_ordinary = surplus.simd_lt(0.0) & apart.simd_lt(deviation * ORDINARY) | is_unchanged;
 
     let [light, tint] = light_and_tint(seen, block);
     let colour =

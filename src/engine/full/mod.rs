@@ -1,5 +1,6 @@
 //! `solver=full`: the paper's algorithms on the whole padded frame.
 
+mod interrupt;
 mod problem;
 mod region;
 mod start;
@@ -11,6 +12,7 @@ use crate::error::Error;
 use crate::geometry::{Point, Polygon, Rect};
 use crate::mask::BitMask;
 use crate::settings::Settings;
+pub use interrupt::INTERRUPT;
 use problem::Problem;
 use region::{cells, index};
 use start::Start;
@@ -56,12 +58,14 @@ impl FullSolver {
             return Err(problem.nothing_enclosed(pixels));
         }
 
-        let start = Start::new(&problem);
-        let mut iterate =
-            last.and_then(|last| last.carried(&problem, &start)).unwrap_or_else(|| {
-                let blank = Iterate::new(problem.set.ncols(), problem.set.nrows());
-                Iterate { level_set: region::signed_distance(&start.region), ..blank }
-            });
+        let start = Start::new(&problem)?;
+        let mut iterate = match last.and_then(|last| last.carried(&problem, &start)) {
+            Some(carried) => carried,
+            None => Iterate {
+                level_set: region::signed_distance(&start.region)?,
+                ..Iterate::new(problem.set.ncols(), problem.set.nrows())
+            },
+        };
         let iterations = converge(&problem, &start, &mut iterate)?;
 
         // ADMM meets mφ ≤ 0 only in the limit, so take the lowest level curve that does.
@@ -87,24 +91,17 @@ impl FullSolver {
     }
 }
 
-/// Lets Python hear of Ctrl-C during a long solve. Once it has said true, it must do so until the
-/// error has been returned.
-pub static INTERRUPT: std::sync::OnceLock<fn() -> bool> = std::sync::OnceLock::new();
-
 fn converge(problem: &Problem, start: &Start, iterate: &mut Iterate) -> Result<u32, Error> {
     let mut admm = Admm::new(problem.set.ncols(), problem.set.nrows());
-    let must_stop = INTERRUPT.get().copied().unwrap_or(|| false);
-    admm.must_stop = must_stop;
+    admm.must_stop = interrupt::must_stop;
     let mass = problem.set.mapv(f32::from);
     // Returns the iterations done, and the net change of φ per cell.
-    let mut run = |iterate: &mut Iterate, most| {
+    let mut run = |iterate: &mut Iterate, most| -> Result<_, Error> {
         let before = iterate.level_set.clone();
         let done = admm
             .run(iterate, mass.view(), &start.landmarks, &problem.parameters, most)
             .map_err(|_| problem.diverged("the level set blew up"))?;
-        if must_stop() {
-            return Err(Error::Interrupted);
-        }
+        interrupt::check()?;
         Ok((done, (before - &iterate.level_set).abs().mean().unwrap_or(0.0)))
     };
     let mut iterations = 0;

@@ -2,6 +2,8 @@
 
 use ndarray::{Array2, Axis, Zip};
 
+use super::interrupt;
+use crate::error::Error;
 use crate::geometry::{Point, Polygon};
 
 pub(super) type Region = Array2<bool>;
@@ -47,18 +49,20 @@ pub(super) fn parts(mut region: Region) -> Vec<Vec<Point>> {
 }
 
 /// The distance from each cell to the region's outline, on the periodic grid: negative inside.
-pub(super) fn signed_distance(region: &Region) -> Array2<f32> {
-    Zip::from(&distance(region)).and(&distance(&!region)).map_collect(|&to_inside, &to_outside| {
+pub(super) fn signed_distance(region: &Region) -> Result<Array2<f32>, Error> {
+    let (to_inside, to_outside) = (distance(region)?, distance(&!region)?);
+    Ok(Zip::from(&to_inside).and(&to_outside).map_collect(|&to_inside, &to_outside| {
         if to_inside > 0.0 { to_inside - 0.5 } else { 0.5 - to_outside }
-    })
+    }))
 }
 
 /// The distance from each cell to the nearest one of the region, on the periodic grid.
-pub(super) fn distance(region: &Region) -> Array2<f32> {
+pub(super) fn distance(region: &Region) -> Result<Array2<f32>, Error> {
     let unreachable = ((region.nrows() + region.ncols()) as f64).powi(2);
     let mut squared = region.mapv(|set| if set { 0.0 } else { unreachable });
     for axis in [Axis(0), Axis(1)] {
         for mut lane in squared.lanes_mut(axis) {
+            interrupt::check()?;
             let length = lane.len();
             // Half a period on each side holds every nearest copy.
             let unrolled = (0..2 * length).map(|at| lane[(at + length / 2) % length]);
@@ -66,7 +70,7 @@ pub(super) fn distance(region: &Region) -> Array2<f32> {
             lane.iter_mut().zip(&lowest[length.div_ceil(2)..]).for_each(|(to, from)| *to = *from);
         }
     }
-    squared.mapv(|squared| squared.sqrt() as f32)
+    Ok(squared.mapv(|squared| squared.sqrt() as f32))
 }
 
 /// At each x, the least of `(x − at)² + heights[at]`, as by Felzenszwalb and Huttenlocher.
@@ -112,7 +116,7 @@ mod tests {
             let mut region = Region::default((height, width));
             points.iter().for_each(|(x, y)| region[[y % height, x % width]] = true);
             let apart = |a: usize, b: usize, period| a.abs_diff(b).min(period - a.abs_diff(b)) as f32;
-            for ((y, x), &found) in distance(&region).indexed_iter() {
+            for ((y, x), &found) in distance(&region).unwrap().indexed_iter() {
                 let to = |[v, u]: [usize; 2]| apart(x, u, width).hypot(apart(y, v, height));
                 let nearest = cells(&region).map(index).map(to).fold(f32::MAX, f32::min);
                 prop_assert!((found - nearest).abs() < 1e-4);

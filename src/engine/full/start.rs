@@ -6,6 +6,7 @@ use ndarray::{Array2, s};
 
 use super::problem::Problem;
 use super::region::{self, Region, cells, index};
+use crate::error::Error;
 use crate::geometry::Point;
 
 /// Landmarks act explicitly, so a crowd of them would overshoot.
@@ -22,18 +23,18 @@ pub(super) struct Start {
 }
 
 impl Start {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
         let mut seeds =
             if problem.is_exact() { problem.set.clone() } else { crowded(&problem.set) };
         let mut fewest = usize::MAX;
         // The iteration does not split a convex shape, so each object needs its own polygon.
         // Polygons can come within 2c of each other where their pixels do not: then group again.
         loop {
-            let mut groups = group(problem, &seeds);
+            let mut groups = group(problem, &seeds)?;
             let corners: Vec<_> = groups.iter_mut().map(|group| corners(problem, group)).collect();
             let start = Self::through(problem, corners);
             if start.polygons == 1 || start.polygons >= fewest {
-                return start;
+                return Ok(start);
             }
             fewest = start.polygons;
             seeds |= &start.region;
@@ -106,16 +107,17 @@ fn crowded(set: &Region) -> Region {
 }
 
 /// The set pixels of each object: seeds within 2c of each other belong together.
-fn group(problem: &Problem, seeds: &Region) -> Vec<Vec<Point>> {
+fn group(problem: &Problem, seeds: &Region) -> Result<Vec<Vec<Point>>, Error> {
     if problem.is_single {
-        return vec![cells(&problem.set).collect()];
+        return Ok(vec![cells(&problem.set).collect()]);
     }
-    let near = region::distance(seeds).mapv(|distance| distance <= problem.parameters.convex_reach);
+    let near =
+        region::distance(seeds)?.mapv(|distance| distance <= problem.parameters.convex_reach);
     let mut groups = region::parts(near);
     groups.iter_mut().for_each(|group| group.retain(|&cell| problem.set[index(cell)]));
     let largest = groups.iter().map(Vec::len).max().unwrap_or(0);
     groups.retain(|group| group.len() == largest || group.len() as f32 > problem.least_mass());
-    groups
+    Ok(groups)
 }
 
 /// In each direction, the pixel that has the given share of the others beyond it.
