@@ -4,6 +4,7 @@ mod analyst;
 mod args;
 mod clip;
 mod connection;
+mod heap;
 mod outbox;
 mod packets;
 mod recorder;
@@ -26,18 +27,8 @@ use self::source::Source;
 use self::watcher::Watcher;
 use crate::notes;
 
-/// Each connection and each clip has new threads. glibc would give those heaps of their own, which
-/// keep what is freed, and so add about 400 kB with each dropout.
-fn share_one_heap() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: this only sets a number that the allocator reads when a new thread first allocates.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
-}
-
 pub fn run(args: &Args) -> Result<ExitCode> {
-    share_one_heap();
+    heap::share();
     let is_stopping = Arc::new(AtomicBool::new(false));
     // A second Ctrl-C does not wait for the clip's index.
     flag::register_conditional_default(SIGINT, is_stopping.clone())?;

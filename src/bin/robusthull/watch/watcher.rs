@@ -9,7 +9,6 @@ use anyhow::{Context, Result, anyhow};
 use gstrobusthull::internal::{Moment, rfc3339};
 use gstrobusthull::{Event, FrameHulls};
 
-use super::Args;
 use super::analyst::Analyst;
 use super::connection::{Connection, Next, Picture};
 use super::recorder::Recorder;
@@ -17,6 +16,7 @@ use super::reports::{Reports, Status, cause};
 use super::source::Source;
 use super::store::Store;
 use super::window::Window;
+use super::{Args, heap};
 use crate::export::write_rgba_jpeg;
 use crate::media::Unauthorised;
 
@@ -94,6 +94,7 @@ impl<'a> Watcher<'a> {
                 self.reports.say(&Status::Disconnected { cause });
             }
             drop(connection);
+            heap::trim();
             (0..TICKS_OF_REST)
                 .take_while(|_| self.goes_on())
                 .for_each(|_| std::thread::sleep(TICK));
