@@ -97,6 +97,7 @@ fn each_spell_of_motion_is_a_clip_from_three_seconds_before_it() {
         ("a.ts", "-c:v libx264", true),
         ("a.h264", "-c:v libx264 -bf 0", true),
         ("a.mkv", "-c:v libx265 -x265-params log-level=none:open-gop=0", true),
+        ("b.ts", "-c:v libx265 -x265-params log-level=none:open-gop=0", true),
         ("a.avi", "-c:v mjpeg -q:v 3", false),
     ] {
         let scratch = Scratch::new();
@@ -113,6 +114,7 @@ fn each_spell_of_motion_is_a_clip_from_three_seconds_before_it() {
             "{name}: {}",
             run.out
         );
+        assert!(begins[1]["frame"].as_u64() >= Some(154), "{name} has lost frames: {}", run.out);
         for (begin, (clip, first)) in begins.iter().zip(clips(&scratch).iter().zip([50, 150])) {
             assert!(
                 begin["clip"] == **clip && begin["frame"].as_u64().unwrap() % 2 == 0,

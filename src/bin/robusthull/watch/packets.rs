@@ -51,8 +51,7 @@ pub fn tap(decoder: &gst::Element, tee: &gst::Element, packets: Sender<Packet>) 
         move |_, element| {
             let Some(factory) = element.factory() else { return };
             if ["h264parse", "h265parse"].contains(&factory.name().as_str()) {
-                // Each keyframe then carries what a clip needs to begin with it.
-                element.set_property("config-interval", -1);
+                repeat_headers(element);
             } else if factory.klass().contains("Decoder")
                 && let Some(input) = element.static_pad("sink")
             {
@@ -75,6 +74,20 @@ pub fn tap(decoder: &gst::Element, tee: &gst::Element, packets: Sender<Packet>) 
         },
     );
     Ok(())
+}
+
+/// Has each keyframe carry what a clip needs to begin with it, unless the caps do. GStreamer 1.26
+/// would damage the keyframes of such H.265.
+fn repeat_headers(parser: &gst::Element) {
+    let Some(output) = parser.static_pad("src") else { return };
+    output.connect_caps_notify(|output| {
+        let Some((parser, caps)) = output.parent_element().zip(output.current_caps()) else {
+            return;
+        };
+        let format = caps.structure(0).and_then(|caps| caps.get::<&str>("stream-format").ok());
+        let caps_have_them = matches!(format, Some("avc" | "hvc1"));
+        parser.set_property("config-interval", if caps_have_them { 0 } else { -1 });
+    });
 }
 
 fn forward(pad: &gst::Pad, packets: Sender<Packet>, is_tapped: Arc<AtomicBool>) {
