@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-SERVER = Path(__file__).parents[1] / "tests/camera/rtsp_server.py"
+SERVER = Path(__file__).parents[1] / "tests/plugin/rtsp_server.py"
 # The allocator's pools have filled after this share of the dropouts.
 WARM_UP = 0.2
 ALLOWED_GROWTH = {"kB": 4096, "threads": 2, "files": 2}

@@ -12,7 +12,7 @@ mod inputs;
 mod placing;
 mod points;
 mod rerun;
-#[path = "../camera/rtsp.rs"]
+#[path = "../plugin/rtsp.rs"]
 mod rtsp;
 mod shapes;
 mod stacks;

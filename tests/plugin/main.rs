@@ -14,7 +14,6 @@ mod programs;
 mod properties;
 mod recipes;
 mod results;
-#[path = "../camera/rtsp.rs"]
 mod rtsp;
 mod streams;
 mod support;

@@ -16,7 +16,7 @@ impl RtspServer {
     pub fn with(arguments: &[&str]) -> Self {
         let mut command = Command::new(PYTHON);
         command
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/camera/rtsp_server.py"))
+            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/plugin/rtsp_server.py"))
             .args(arguments);
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let url = BufReader::new(process.stdout.take().unwrap()).lines().next();
