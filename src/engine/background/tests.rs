@@ -1,4 +1,4 @@
-//! The fast paths against plain ones, on every instruction set that this machine has.
+//! The fast paths against plain ones, on every instruction set that this machine has, and repeats.
 
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
@@ -101,4 +101,20 @@ fn no_frame_makes_a_large_model() {
         let factor = reduce::factor_for(width, height) as u32;
         assert!(width.div_ceil(factor) * height.div_ceil(factor) <= 1 << 18 && factor <= 64);
     }
+}
+
+#[test]
+fn a_repeat_is_not_learned_but_a_scene_at_rest_soon_is() {
+    let (mut background, mut pool) =
+        (Background::new(Level::new(), [64, 48]), Pool::new(1).unwrap());
+    let mut age_after = |step: usize| {
+        let is_block =
+            |at: usize| step > 0 && (2 * step..2 * step + 12).contains(&(at % 64)) && at < 64 * 12;
+        let pixels: Vec<u8> = (0..64 * 48).map(|at| if is_block(at) { 200 } else { 90 }).collect();
+        let frame = Frame::gray8(&pixels, 64, 48).unwrap();
+        background.subtract(&frame, &Settings::default(), &mut pool).unwrap();
+        background.model.as_ref().unwrap().age
+    };
+    assert_eq!([0, 1, 2, 2, 2, 3, 3, 4].map(&mut age_after), [0, 1, 2, 2, 2, 3, 3, 4]);
+    assert!([4; 40].map(age_after)[39] > 20);
 }
