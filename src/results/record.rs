@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Event;
 use crate::geometry::{Moments, Polygon, Span, rings};
-use crate::settings::{Objects, Shape};
+use crate::settings::{Anchor, Objects, Shape};
 
 /// The objects of one frame.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -179,6 +179,15 @@ impl Object {
             }
         };
         self.shape = vec![vec![ring]];
+    }
+
+    /// The point of it that meets zones and lines.
+    #[doc(hidden)]
+    pub fn anchor(&self, anchor: Anchor) -> [f64; 2] {
+        match anchor {
+            Anchor::Centroid => self.centroid,
+            Anchor::Foot => [self.centroid[0], f64::from(self.bbox[1] + self.bbox[3]) - 0.5],
+        }
     }
 
     /// Its `shape`, or else its hull in the same form.

@@ -109,3 +109,10 @@ pub(super) fn check_names<'a>(
         })
     })
 }
+
+impl Zone {
+    #[doc(hidden)]
+    pub fn contains(&self, point: [f64; 2]) -> bool {
+        crate::geometry::rings::contains(&self.ring, point)
+    }
+}

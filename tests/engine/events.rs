@@ -126,6 +126,26 @@ fn an_object_that_vanishes_just_past_a_line_has_crossed_it() {
 }
 
 #[test]
+fn an_object_that_is_first_seen_within_the_margin_crosses_only_by_going_well_beyond() {
+    let crossings = |xs: &[i32]| told("lines=a=120,119,120,0", along(xs.to_vec()), "cross");
+    assert_eq!(crossings(&[118, 121, 124, 127, 130]), ["cross 1 a right"]);
+    assert_eq!(crossings(&[118, 121, 118, 114, 110]), [""; 0]);
+    assert_eq!(crossings(&[118, 121, 119, 122, 121]), [""; 0]);
+}
+
+#[test]
+fn a_change_of_anchor_is_no_step() {
+    let places = "lines=a=0,65,239,65 zones=between=0,63,240,3";
+    let (mut engine, mut events) = (engine(places), Vec::new());
+    for (canvas, anchor) in along([100; 6]).zip(["centroid", "foot"].iter().cycle()) {
+        engine.configure(settings(&format!("{places} anchor={anchor}"))).unwrap();
+        events.extend(engine.process(&canvas.frame()).unwrap().events);
+    }
+    events.extend(engine.finish());
+    assert_eq!(events.iter().map(describe).collect::<Vec<_>>(), ["appear 1", "leave 1"]);
+}
+
+#[test]
 fn the_foot_meets_other_zones_than_the_centroid() {
     let zones = "zones=floor=0,66,240,54;notch=0,0,240,0,240,64,150,64,150,30,90,30,90,64,0,64";
     assert_eq!(told(zones, along([40]), "enter"), ["enter 1 notch"]);

@@ -15,7 +15,7 @@ use self::step::Step;
 use self::visits::{Area, Visits};
 use crate::error::Warning;
 use crate::results::{Event, FrameHulls, rounded};
-use crate::settings::{Line, Settings};
+use crate::settings::{Anchor, Line, Settings};
 
 /// A velocity is the mean over about this many seconds.
 const SMOOTHING: f64 = 0.1;
@@ -28,6 +28,7 @@ pub struct Observer {
     objects: BTreeMap<u64, Followed>,
     areas: Vec<Area>,
     lines: Vec<Line>,
+    anchor: Option<Anchor>,
     motion: Motion,
     /// Seconds, which only ever count up.
     now: f64,
@@ -41,7 +42,8 @@ struct Followed {
     last_seen: f64,
     centroid: [f64; 2],
     velocity: Option<[f64; 2]>,
-    anchor: [f64; 2],
+    /// Where its next step begins.
+    anchor: Option<[f64; 2]>,
     visits: Visits,
     /// One for each line, from its first frame with these lines on.
     crossings: Vec<Crossing>,
@@ -61,8 +63,13 @@ impl Observer {
             self.motion.end(|zone, _| !zone.is_some_and(stays), &mut self.events);
             self.areas = settings.zones.iter().map(Area::new).collect();
         }
-        if self.lines != settings.lines {
-            self.objects.values_mut().for_each(|followed| followed.crossings.clear());
+        let has_new_anchor = self.anchor.replace(settings.anchor) != Some(settings.anchor);
+        if has_new_anchor || self.lines != settings.lines {
+            // The jump from one anchor to another is no step.
+            for followed in self.objects.values_mut() {
+                followed.anchor.take_if(|_| has_new_anchor);
+                followed.crossings.clear();
+            }
             self.lines.clone_from(&settings.lines);
         }
     }
@@ -81,13 +88,13 @@ impl Observer {
             (self.now + elapsed.unwrap_or(settings.frame_rate.recip()), hulls.pts);
         let (now, events) = (self.now, &mut self.events);
         for object in &mut hulls.objects {
-            let (id, anchor) = (object.id, step::anchor(object, settings.anchor));
+            let (id, anchor) = (object.id, object.anchor(settings.anchor));
             let followed = self.objects.entry(id).or_insert_with(|| {
                 events.push(Event::Appear { id });
-                Followed::new(now, object.centroid, anchor)
+                Followed::new(now, object.centroid)
             });
             object.velocity = followed.move_to(object.centroid, now).map(|speed| rounded(speed, 1));
-            let step = Step::new(object, std::mem::replace(&mut followed.anchor, anchor), anchor);
+            let step = Step::new(object, followed.anchor.replace(anchor).unwrap_or(anchor), anchor);
             followed.visits.follow(&self.areas, &step, now, events);
             followed.crossings.resize(self.lines.len(), Crossing::default());
             for (crossing, line) in followed.crossings.iter_mut().zip(&self.lines) {
@@ -156,14 +163,14 @@ impl Observer {
 }
 
 impl Followed {
-    fn new(now: f64, centroid: [f64; 2], anchor: [f64; 2]) -> Self {
+    fn new(now: f64, centroid: [f64; 2]) -> Self {
         let (visits, crossings) = Default::default();
         Self {
             first_seen: now,
             last_seen: now,
             centroid,
             velocity: None,
-            anchor,
+            anchor: None,
             visits,
             crossings,
         }

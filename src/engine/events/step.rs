@@ -2,7 +2,6 @@
 
 use crate::geometry::rings;
 use crate::results::Object;
-use crate::settings::Anchor;
 
 /// An object has passed a boundary for good once it is beyond it by this share of its own
 /// reach across it,
@@ -17,13 +16,6 @@ pub struct Step {
     pub bounds: Bounds,
     /// Of the object's box.
     size: [f64; 2],
-}
-
-pub fn anchor(object: &Object, anchor: Anchor) -> [f64; 2] {
-    match anchor {
-        Anchor::Centroid => object.centroid,
-        Anchor::Foot => [object.centroid[0], f64::from(object.bbox[1] + object.bbox[3]) - 0.5],
-    }
 }
 
 impl Step {
