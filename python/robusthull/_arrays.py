@@ -1,5 +1,6 @@
 """Arrays of any type and stride as the few kinds that the engine reads in place."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._native import axes_of
 
 Array = NDArray[Any]
+# One frame: an array, or a mask for each id as SAM 2 gives them.
+Masks = ArrayLike | Mapping[int, ArrayLike]
 
 READ_IN_PLACE = frozenset(map(np.dtype, ("?", "u1", "u2", "u4", "i4", "f4")))
 LARGEST_LABEL = 2**32 - 1
@@ -53,3 +56,16 @@ def frame_or_stack(array: Array) -> tuple[Array, bool, list[str]]:
     is_stack = axes[0] != "rows" and "colours" not in axes
     doubt = f"the array is read as {len(array)} masks that are {array.shape[-1]} wide: {turning}"
     return array[None] if is_stack and array.ndim == 2 else array, is_stack, [doubt] * seems_turned
+
+
+def masks_by_id(masks: Mapping[int, ArrayLike]) -> dict[int, Array]:
+    """Each id's mask, as (height, width)."""
+    arrays = {}
+    for key, values in masks.items():
+        if not isinstance(key, int | np.integer) or not 0 <= key < LARGEST_LABEL:
+            raise ValueError(f"an id must be a whole number from 0, of 32 bits, not {key!r}")
+        array, is_stack, _ = frame_or_stack(readable(values))
+        if is_stack and len(array) != 1:
+            raise ValueError(f"the id {key} has {len(array)} masks, and needs one")
+        arrays[int(key)] = array[0] if is_stack else array
+    return arrays

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Masks
 from ._engine import Stream
 from ._native import Hull, Hulls
 from ._settings import Settings
@@ -22,13 +23,13 @@ LONGEST_LOOK_AHEAD = 1000
 
 
 def hulls(
-    mask: ArrayLike,
+    mask: Masks,
     *,
     classes: ArrayLike | None = None,
     scores: ArrayLike | None = None,
     **settings: Unpack[Settings],
 ) -> Hulls:
-    """The hulls of one mask, or of one stack of masks. solver="full" is the paper's algorithm."""
+    """The hulls of one mask, stack or dictionary of masks. solver="full" is the paper's."""
     found = Stream(settings, look_ahead=0).process(mask, classes=classes, scores=scores)
     assert found is not None, "without look-ahead, no frame is held"
     return found
@@ -64,7 +65,7 @@ def hull_of_points(
 
 
 def track(
-    masks: Iterable[ArrayLike],
+    masks: Iterable[Masks],
     look_ahead: int = 25,
     *,
     classes: Iterable[ArrayLike] | None = None,
@@ -79,6 +80,8 @@ def track(
     """
     if not 0 <= look_ahead <= LONGEST_LOOK_AHEAD:
         raise ValueError(f"`look_ahead` must be from 0 to {LONGEST_LOOK_AHEAD}, not {look_ahead}")
+    if isinstance(masks, Mapping):
+        raise TypeError("for a dictionary of frames, give [frames[key] for key in sorted(frames)]")
     stream, found = Stream(settings, look_ahead), []
     more = [repeat(None) if given is None else iter(given) for given in (classes, scores)]
     for mask in masks:

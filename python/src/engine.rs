@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use gstrobusthull::internal::stream::settings;
 use gstrobusthull::internal::{Meaning, rfc3339};
-use gstrobusthull::{Error, Frame, FrameHulls, LookAhead, Settings};
+use gstrobusthull::{Error, FrameHulls, LookAhead, Settings};
 use numpy::{IntoPyArray, PyArray2, PyUntypedArray};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -17,8 +17,8 @@ use crate::{arrays, signals};
 /// A frame's hulls unless they are still held, and the warnings that came up.
 type Processed = (Option<Hulls>, Vec<String>);
 
-/// A frame's time of day, and the class and the score of each of its values from 1 on.
-type More = (Option<f64>, Vec<(Option<u32>, Option<f64>)>);
+/// A frame's time of day, and some of its values, each with its class and its score.
+type More = (Option<f64>, Vec<(u32, Option<u32>, Option<f64>)>);
 
 /// Every method lets go of the GIL before it takes the lock, so threads may share an engine.
 #[pyclass(frozen, module = "robusthull._native")]
@@ -53,12 +53,13 @@ impl Engine {
     fn process_stack(
         &self,
         py: Python,
-        masks: Vec<Bound<PyUntypedArray>>,
+        masks: Vec<(u32, Bound<PyUntypedArray>)>,
         size: [u32; 2],
         pts: Option<f64>,
         more: More,
     ) -> PyResult<Processed> {
-        let frames = masks.iter().map(arrays::frame).collect::<PyResult<Vec<Frame>>>()?;
+        let frames = masks.iter().map(|(value, mask)| Ok((*value, arrays::frame(mask)?)));
+        let frames = frames.collect::<PyResult<Vec<_>>>()?;
         self.run(py, more, |engine| engine.process_stack(&frames, size, pts))
     }
 
@@ -109,8 +110,9 @@ impl Engine {
                 .ok_or_else(|| PyValueError::new_err("`time` must lie between 1970 and 9999"))
         };
         let time = time.map(read).transpose()?;
-        let legend = (1..)
-            .zip(meanings.into_iter().map(|(class, score)| Meaning { class, score }))
+        let legend = meanings
+            .into_iter()
+            .map(|(value, class, score)| (value, Meaning { class, score }))
             .collect();
         let run = || {
             let mut engine = self.lock();

@@ -139,3 +139,38 @@ def test_shapes(block):
     assert (hull.mask() == mask).all()
     assert (robusthull.hulls(mask, shape="box").mask() == block(20, 10, 40, 60)).all()
     assert hull.polygon.tolist() == robusthull.hulls(mask).objects[0].shape[0][0].tolist()
+
+
+def squares(*ids):
+    """As SAM 2 gives them: a mask of shape (1, height, width) for each id. They overlap."""
+    masks = np.zeros((len(ids), 1, 60, 90), bool)
+    for place, mask in enumerate(masks):
+        mask[0, 10:40, 10 + 20 * place : 40 + 20 * place] = True
+    return dict(zip(ids, masks, strict=True))
+
+
+@pytest.mark.parametrize("solver", ["windowed", "full"])
+def test_a_dictionary_of_masks_keeps_its_ids(solver):
+    masks = squares(4_000_000_000, np.int64(3))
+    found = robusthull.hulls(masks, classes=[5, 6], solver=solver, model="exact").objects
+    assert [(hull.id, hull.class_id, hull.bbox) for hull in found] == [
+        (3, 6, (30, 10, 30, 30)),
+        (4_000_000_000, 5, (10, 10, 30, 30)),
+    ]
+
+
+def test_dictionaries_may_be_empty_or_count_from_zero():
+    with pytest.warns(robusthull.MaskWarning, match="raised by one"):
+        frames = robusthull.track([squares(0, 1), {}, squares(0)], look_ahead=0)
+    assert [[hull.id for hull in frame.objects] for frame in frames] == [[1, 2], [], [1]]
+    for clip, cause in [
+        ([{}], "no size"),
+        ([squares(1), squares(0)], "0 must be in the first frame"),
+        ([squares("cat")], "not 'cat'"),
+        ([{1: np.ones((2, 60, 90), bool)}], "has 2 masks"),
+        ([{1: np.ones((60, 90), bool), 2: np.ones((50, 90), bool)}], "90x50"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            robusthull.track(clip)
+    with pytest.raises(TypeError, match="dictionary of frames"):
+        robusthull.track({0: squares(1)})

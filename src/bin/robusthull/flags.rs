@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
+use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use gstrobusthull::internal::draw::Style;
 use gstrobusthull::internal::stream::settings::{self, Kind, Setting, Value};
@@ -13,13 +14,25 @@ pub const COMMON: &str = "Common";
 const FULL_SOLVER: &str = "Full solver";
 const COMMON_SETTINGS: [&str; 4] = ["objects", "subtract-background", "min-area", "shape"];
 const EVENT_SETTINGS: [&str; 6] =
-    ["zones", "lines", "anchor", "min-duration", "linger", "frame-rate"];
+    ["zones", "lines", "anchor", "min-duration", "linger", FRAME_RATE];
+const FRAME_RATE: &str = "frame-rate";
 /// `--threshold` takes this setting's values too.
 const FLOAT_THRESHOLD: &str = "float-threshold";
 
-/// The settings, for `#[command(flatten)]`.
+/// The settings, for `#[command(flatten)]`, and whether `--frame-rate` was among them.
 #[derive(Clone, Debug, Default)]
-pub struct SettingFlags(pub Settings);
+pub struct SettingFlags(pub Settings, bool);
+
+impl SettingFlags {
+    pub fn given_frame_rate(&self) -> Option<f64> {
+        self.1.then_some(self.0.frame_rate)
+    }
+
+    /// The time of a video's frame. A rate that is given wins, since a time-lapse has a wrong one.
+    pub fn time_of(&self, frame: u64, own: f64) -> f64 {
+        self.given_frame_rate().map_or(own, |rate| frame as f64 / rate)
+    }
+}
 
 /// How hulls are drawn.
 #[derive(clap::Args, Debug)]
@@ -73,6 +86,7 @@ impl clap::FromArgMatches for SettingFlags {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.1 = matches.value_source(FRAME_RATE) == Some(ValueSource::CommandLine);
         for setting in settings::all() {
             if let Some(value) = matches.get_one::<Value>(&setting.name()) {
                 let setting = match value {
@@ -111,6 +125,10 @@ fn flag(setting: &'static Setting) -> Arg {
         Some(rest) => arg.help(capitalised(rest)).help_heading(FULL_SOLVER).hide_short_help(true),
         None if COMMON_SETTINGS.contains(&&*setting.name()) => {
             arg.help(setting.description()).help_heading(COMMON)
+        }
+        None if setting.name() == FRAME_RATE => {
+            let videos = ". If it is given, it also replaces a video file's own";
+            arg.help(format!("{}{videos}", setting.description())).help_heading("Events")
         }
         None if EVENT_SETTINGS.contains(&&*setting.name()) => {
             arg.help(setting.description()).help_heading("Events")

@@ -6,19 +6,20 @@ use super::speckle::{Filter, Noise, count_tiles};
 use super::{Evidence, FromMasks};
 use crate::engine::pool::Pool;
 use crate::error::Error;
-use crate::mask::{BitMask, Frame, Reading};
+use crate::mask::{Frame, Reading};
 
 impl FromMasks {
-    /// Adds `masks` to an empty frame that has just been [`read`](Self::read). Their labels count from 1.
+    /// Adds `masks`, each with its label, to an empty frame that has just been [`read`](Self::read).
     pub fn read_layers(
         &mut self,
         evidence: &mut Evidence,
-        masks: &[(&Frame, Reading)],
+        masks: &[(u32, &Frame, Reading)],
         pool: &mut Pool,
     ) -> Result<(), Error> {
         let (level, width, height) = (Level::new(), evidence.mask.width(), evidence.mask.height());
-        evidence.layers.resize_with(masks.len(), BitMask::default);
-        for (layer, (mask, reading)) in evidence.layers.iter_mut().zip(masks) {
+        evidence.layers.resize_with(masks.len(), Default::default);
+        for ((label, layer), (value, mask, reading)) in evidence.layers.iter_mut().zip(masks) {
+            *label = *value;
             layer.resize(width, height);
             pool.for_each(
                 layer.stripes_mut().zip(evidence.mask.stripes_mut()),
@@ -44,7 +45,7 @@ impl FromMasks {
     ) -> Result<(), Error> {
         let (level, own, mut runs) = (Level::new(), &mut self.layer_pieces, Vec::new());
         evidence.pieces.clear();
-        for (layer, label) in evidence.layers.iter().zip(1..) {
+        for (label, layer) in &evidence.layers {
             self.kept.connect(None, own, pool, |rows, cores, words| {
                 filter.run(level, layer, rows, false, cores, words)
             })?;
@@ -52,7 +53,7 @@ impl FromMasks {
                 runs.clear();
                 own.runs(piece).for_each(|part| runs.extend_from_slice(part));
                 runs.sort_unstable_by_key(|run| (run.y, run.start));
-                evidence.pieces.add(&runs, label);
+                evidence.pieces.add(&runs, *label);
             }
         }
         Ok(())

@@ -31,7 +31,7 @@ pub struct Evidence {
     /// The set pixels.
     pub mask: BitMask,
     /// The set pixels of each object, if the frame came so.
-    pub layers: Vec<BitMask>,
+    pub layers: Vec<(u32, BitMask)>,
     pub pieces: Pieces,
     pub quality: Quality,
     /// `None` where every pixel of a piece is certain.

@@ -160,11 +160,11 @@ impl Engine {
     }
 
     /// As [`find`](Self::find), for a frame of `size` that has a mask for each object, so
-    /// that objects may overlap. The masks have the values 1, 2 and so on.
+    /// that objects may overlap. Each mask comes with its value, which is above 0.
     #[doc(hidden)]
     pub fn process_stack(
         &mut self,
-        masks: &[Frame],
+        masks: &[(u32, Frame)],
         [width, height]: [u32; 2],
         pts: Option<f64>,
     ) -> Result<FrameHulls, Error> {
@@ -173,18 +173,20 @@ impl Engine {
             let problem = "must be instances or labels for a stack of masks".into();
             return Err(Error::Setting { name: "objects".into(), problem });
         }
-        if let Some(odd) = masks.iter().find(|mask| [mask.width, mask.height] != [width, height]) {
+        if let Some((_, odd)) =
+            masks.iter().find(|(_, mask)| [mask.width, mask.height] != [width, height])
+        {
             let problem = format!(
                 "has a mask of {}x{} among those of {width}x{height}",
                 odd.width, odd.height
             );
             return Err(Error::Setting { name: "stack".into(), problem });
         }
-        let mut read =
-            |mask| Ok((mask, reading::of_mask(mask, &self.settings, Some(&mut self.threshold))?));
+        let mut read = |mask| reading::of_mask(mask, &self.settings, Some(&mut self.threshold));
         // All masks have a say in the threshold, before any is read by it.
-        masks.iter().try_for_each(|mask| read(mask).map(drop))?;
-        let layers = masks.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
+        masks.iter().try_for_each(|(_, mask)| read(mask).map(drop))?;
+        let layers = masks.iter().map(|(value, mask)| Ok((*value, mask, read(mask)?)));
+        let layers = layers.collect::<Result<Vec<_>, Error>>()?;
         check_size(width, height)?;
         let blank = vec![0; width as usize];
         self.process_layers(&Frame::of_one_row(&blank, height).with_pts(pts), Some(&layers))
@@ -193,7 +195,7 @@ impl Engine {
     fn process_layers(
         &mut self,
         frame: &Frame,
-        layers: Option<&[(&Frame, Reading)]>,
+        layers: Option<&[(u32, &Frame, Reading)]>,
     ) -> Result<FrameHulls, Error> {
         self.pool.begin_frame();
         #[cfg(test)]

@@ -36,7 +36,7 @@ impl WholeFrames {
     ) -> Result<Solved, Error> {
         let masks = match labels {
             _ if layers.len() > MOST_LABELS => return Err(too_many_labels()),
-            _ if !layers.is_empty() => (1..).zip(layers.iter().cloned()).collect(),
+            _ if !layers.is_empty() => layers.iter().cloned().collect(),
             Some((frame, reading)) => split_by_label(mask, frame, reading)?,
             None => BTreeMap::from([(0, mask.clone())]),
         };

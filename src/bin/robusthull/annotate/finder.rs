@@ -37,7 +37,8 @@ impl<'a> Finder<'a> {
 
     /// Learns the background from one of the first frames, before any is added.
     pub fn preview(&mut self, pair: &Pair) -> Result<()> {
-        Ok(self.engine.engine().preview(&picture_of(pair)?.frame()?.with_pts(pair.pts))?)
+        let pts = self.time_of(pair);
+        Ok(self.engine.engine().preview(&picture_of(pair)?.frame()?.with_pts(pts))?)
     }
 
     /// Takes a frame, and returns the one whose hulls have become final.
@@ -70,13 +71,17 @@ impl<'a> Finder<'a> {
         self.engine.engine().take_warnings()
     }
 
+    fn time_of(&self, pair: &Pair) -> Option<f64> {
+        pair.pts.map(|own| self.args.settings.time_of(pair.index, own))
+    }
+
     fn process(&mut self, pair: &Pair) -> Result<FrameHulls> {
-        let engine = self.engine.engine();
+        let (pts, engine) = (self.time_of(pair), self.engine.engine());
         if self.args.stills {
             engine.reset();
         }
         let Some(mask) = &pair.mask else {
-            return Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pair.pts))?);
+            return Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pts))?);
         };
         if mask.suit(&mut self.settings) {
             engine.configure(self.settings.clone())?;
@@ -84,14 +89,16 @@ impl<'a> Finder<'a> {
         let mut hulls = match layers_of(&mask.raster, &self.settings) {
             Some(layers) => {
                 let [width, height] = mask.raster.size();
-                let frames = layers.iter().map(|layer| Frame::bools(layer, width, height));
+                let frames = (1..).zip(&layers).map(|(value, layer)| {
+                    Frame::bools(layer, width, height).map(|frame| (value, frame))
+                });
                 engine.process_stack(
                     &frames.collect::<Result<Vec<_>, _>>()?,
                     [width, height],
-                    pair.pts,
+                    pts,
                 )?
             }
-            None => engine.find(&mask.frame()?.with_pts(pair.pts))?,
+            None => engine.find(&mask.frame()?.with_pts(pts))?,
         };
         hulls.explain(self.settings.objects, &mask.raster.legend);
         if !self.args.has_classes() {
