@@ -71,7 +71,7 @@ pub mod internal {
         };
     }
     pub mod geometry {
-        pub use crate::geometry::{Span, rings};
+        pub use crate::geometry::{Rect, RectIndex, Span, rings};
     }
     pub mod mask {
         pub use crate::engine::stream::set_values;

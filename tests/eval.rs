@@ -211,3 +211,13 @@ fn a_true_masks_number_is_its_frame_unless_the_folder_is_whole() {
         assert_figures(&folder, &lines(&frames), &format!("some{flags}"), expected);
     }
 }
+
+#[test]
+fn an_absurd_threshold_is_refused() {
+    let frames: &[&[Block]] = &[&[(255, 5)]];
+    for value in ["70000", "inf", "nan", "1.0e30"] {
+        let (is_scored, _, error) =
+            eval(truth(frames), &lines(frames), &format!("masks --threshold {value}"));
+        assert!(!is_scored && error.contains("must be a number from"), "{value}: {error}");
+    }
+}

@@ -46,9 +46,19 @@ pub struct Painter {
     tags: Tags,
     place_tags: Tags,
     trails: Trails,
+    has_warned: bool,
 }
 
 impl Painter {
+    /// Says so, once, if a name has not been drawn as it is written.
+    pub fn take_warning(&mut self) -> Option<String> {
+        let letter = self.tags.lacked.or(self.place_tags.lacked).filter(|_| !self.has_warned)?;
+        self.has_warned = true;
+        Some(format!(
+            "the font has only Latin-1, so letters such as {letter:?} in a name are drawn as ?"
+        ))
+    }
+
     /// Draws zones and lines, which are in the canvas's own pixels unless there is a `placement`.
     pub fn draw_places(
         &mut self,

@@ -20,6 +20,8 @@ pub(super) struct Tags {
     width: i32,
     height: i32,
     opacities: HashMap<char, Vec<u8>>,
+    /// The first letter that the font has lacked.
+    pub lacked: Option<char>,
 }
 
 impl Tags {
@@ -27,7 +29,7 @@ impl Tags {
     pub fn resize(&mut self, height: i32) {
         if height != self.height {
             let width = (ASPECT * height as f32).ceil() as i32;
-            *self = Self { width, height, opacities: HashMap::new() };
+            *self = Self { width, height, opacities: HashMap::new(), lacked: self.lacked };
         }
     }
 
@@ -45,7 +47,12 @@ impl Tags {
         }
         let (black, size) = (canvas.ink([0; 3]), [self.width, self.height]);
         for (index, letter) in (0..).zip(text.chars()) {
-            let glyph = self.opacities.entry(letter).or_insert_with(|| rasterise(letter, size));
+            let glyph = self.opacities.entry(letter).or_insert_with(|| {
+                rasterise(letter, size).unwrap_or_else(|| {
+                    self.lacked.get_or_insert(letter);
+                    rasterise('?', size).unwrap_or_default()
+                })
+            });
             for (y, opacities) in (place.top..).zip(glyph.chunks(self.width as usize)) {
                 canvas.blend(
                     [place.left + self.width / 4 + index * self.width, y],
@@ -57,10 +64,8 @@ impl Tags {
     }
 }
 
-/// A letter that the font lacks is a question mark.
-fn rasterise(letter: char, [width, height]: [i32; 2]) -> Vec<u8> {
-    let raster = |letter| get_raster(letter, FontWeight::Bold, RasterHeight::Size32);
-    let Some(glyph) = raster(letter).or_else(|| raster('?')) else { return Vec::new() };
+fn rasterise(letter: char, [width, height]: [i32; 2]) -> Option<Vec<u8>> {
+    let glyph = get_raster(letter, FontWeight::Bold, RasterHeight::Size32)?;
     let sample = |x: i32, y: i32| {
         let [across, down] = [(x, width), (y, height)]
             .map(|(at, pixels)| (at as f32 + 0.5) / (SAMPLES * pixels) as f32);
@@ -72,5 +77,5 @@ fn rasterise(letter: char, [width, height]: [i32; 2]) -> Vec<u8> {
         let samples = (0..SAMPLES * SAMPLES).map(|at| sample(x + at % SAMPLES, y + at / SAMPLES));
         (samples.sum::<i32>() / (SAMPLES * SAMPLES)) as u8
     };
-    (0..width * height).map(pixel).collect()
+    Some((0..width * height).map(pixel).collect())
 }

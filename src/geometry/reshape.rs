@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::overlap::clip;
+use super::rings::clip;
 use super::{Polygon, Rect};
 
 /// Directions all round, besides those of the leading polygon's edges.

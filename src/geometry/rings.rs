@@ -14,6 +14,36 @@ pub fn area(ring: &[[f64; 2]]) -> f64 {
     edges(ring).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() / 2.0
 }
 
+/// The same for its part in a `width`×`height` frame.
+pub fn area_within(mut ring: Ring, width: u32, height: u32) -> f64 {
+    let mut spare = Vec::new();
+    for (axis, side) in [width, height].into_iter().enumerate() {
+        clip(&mut ring, &mut spare, |point| point[axis]);
+        clip(&mut ring, &mut spare, |point| f64::from(side) - point[axis]);
+    }
+    area(&ring)
+}
+
+/// Cuts off the part of `outline` where `depth` is negative. `spare` is scratch.
+pub(super) fn clip(
+    outline: &mut Vec<[f64; 2]>,
+    spare: &mut Vec<[f64; 2]>,
+    depth: impl Fn([f64; 2]) -> f64,
+) {
+    spare.clear();
+    for (a, b) in edges(outline) {
+        let (depth_a, depth_b) = (depth(a), depth(b));
+        if depth_a >= 0.0 {
+            spare.push(a);
+        }
+        if depth_a * depth_b < 0.0 {
+            let share = depth_a / (depth_a - depth_b);
+            spare.push([0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis])));
+        }
+    }
+    std::mem::swap(outline, spare);
+}
+
 pub fn contains(ring: &[[f64; 2]], [x, y]: [f64; 2]) -> bool {
     edges(ring).filter_map(|edge| crossing(edge, y)).filter(|&at| at <= x).count() % 2 == 1
 }

@@ -116,3 +116,44 @@ fn a_picture_may_have_a_file_for_each_of_its_masks() {
         scratch.annotate("photos --masks masks --stills --objects instances").cleanly().boxes();
     assert_eq!(boxes, [vec![left, right], vec![right]]);
 }
+
+#[test]
+fn polygons_are_masks_also_those_that_we_write() {
+    let scratch = Scratch::new();
+    let file = |segmentation: Value| {
+        let images = json!([{"id": 1, "file_name": "a.jpg", "width": 160.0, "height": 120}]);
+        let found = json!([{"image_id": 1, "bbox": [0, 0, 1, 1], "segmentation": segmentation}]);
+        scratch.write("a.json", json!({"images": images, "annotations": found}).to_string());
+        scratch.annotate("a.json --objects instances --model exact")
+    };
+    let square = json!([10, 10, 40, 10, 40, 30, 10, 30]);
+    for (polygons, bbox, pixels) in [
+        (json!([square]), [10, 10, 30, 20], 600),
+        (square.clone(), [10, 10, 30, 20], 600),
+        (json!([square, [30, 10, 60.2, 10, 60.2, 30, 30, 30]]), [10, 10, 50, 20], 1000),
+        (json!([[150, -1e30, 1e30, -1e30, 1e30, 20, 150, 20]]), [150, 0, 10, 20], 200),
+        (json!({"size": [120.0, 160.0], "counts": [0.0, 240.0, 18960.0]}), [0, 0, 2, 120], 240),
+    ] {
+        let object = file(polygons).cleanly().records().remove(0).objects.remove(0);
+        assert_eq!((object.bbox, object.inliers), (bbox, pixels));
+    }
+    file(json!([])).fails(1, "a box, but no mask");
+    file(json!([[1, 2, 3, 4]])).fails(1, "three points");
+    file(json!(vec![vec![1; 160]; 120])).fails(1, "table of pixels");
+    file(json!({"size": [120.5, 160], "counts": []})).fails(1, "120.5");
+
+    let ring = blocks(&[([20, 20, 80, 70], 255), ([40, 40, 30, 30], 0)]);
+    scratch.save("ring.png", &ring);
+    scratch.annotate("ring.png --shape outline --coco ours.json").cleanly();
+    scratch.annotate("ours.json --objects instances --frames back").cleanly();
+    assert!(image::open(scratch.path("back/ring.png")).unwrap().into_luma8() == ring);
+}
+
+#[test]
+fn a_name_in_a_code_page_is_read_with_a_warning() {
+    let scratch = Scratch::new();
+    let file = json!({"annotations": [found(1, moving_block(0), 1)], "categories": [{"id": 1, "name": "Möwe"}]});
+    scratch.write("a.json", Vec::from_iter(file.to_string().chars().map(|letter| letter as u8)));
+    let run = scratch.annotate("a.json --objects instances --csv -").succeeds().says("not UTF-8");
+    assert!(run.out.contains(",Möwe,"), "{}", run.out);
+}

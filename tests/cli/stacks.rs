@@ -29,6 +29,19 @@ fn every_layout_gives_the_same_frames_and_objects() {
         0,
         "a channel",
     );
+    for (input, warning, frames) in [
+        ("channels.tif", "3 channels are read as frames", 3),
+        ("shaped.tif", "--axes cyx", 3),
+        ("bare.tif", "--axes tyx", 1),
+    ] {
+        assert_eq!(scratch.annotate(input).succeeds().says(warning).records().len(), frames);
+        scratch.annotate(&format!("{input} --axes tyx")).cleanly().shows_the_block(0, 3, 0, input);
+    }
+    scratch.save("mask.png", &blocks(&[(OTHER, 255)]));
+    for input in ["colours.tif", "shaped.tif --axes cyx", "shaped.tif --masks mask.png"] {
+        let run = scratch.annotate(input).succeeds();
+        assert!(run.records().len() == 1 && !run.err.contains("planes"), "{input}");
+    }
     scratch.annotate("stacks/frames.npz").succeeds().says("--axes nyx");
     scratch.annotate("many-last.npy").succeeds().says("--axes yxn");
     scratch.annotate("objects-last.npy").fails(1, "--axes");

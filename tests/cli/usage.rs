@@ -120,3 +120,19 @@ fn an_install_has_man_pages_and_completions_and_can_be_removed() {
     run("uninstall");
     assert_eq!(scratch.run(scratch.command("find").args(["my prefix", "-type", "f"])).out, "");
 }
+
+#[test]
+fn names_that_cannot_be_shown_as_they_are_get_a_warning_or_are_spelt_out() {
+    let scratch = Scratch::new();
+    scratch.clip("clip", 1);
+    scratch.annotate("clip --zones Tür=0,0,80,60 --preview a.png").cleanly();
+    scratch.annotate("clip --zones вход=0,0,80,60").cleanly();
+    for output in ["--preview", "--trails"] {
+        scratch
+            .annotate(&format!("clip --zones вход=0,0,80,60 {output} a.png"))
+            .succeeds()
+            .says("'в'");
+    }
+    scratch.write("\x1b[31m\n.png", "no picture");
+    scratch.annotate("\x1b[31m\n.png").fails(1, r"error: \u{1b}[31m\n.png: ");
+}

@@ -67,3 +67,10 @@ fn the_stream_recovers_from_noise_a_checkerboard_and_a_white_frame() {
         }
     }
 }
+
+#[test]
+fn a_name_that_the_font_lacks_gives_one_warning() {
+    let mut rig = Rig::new("output=overlay zones=вход=0,0,50,50", &gray(SIZE));
+    (0..3).for_each(|frame| _ = rig.pass(timed(mask(SIZE, &[BLOCK]), frame)));
+    assert_one(&rig.complaints(), &["warning", "font"]);
+}

@@ -48,7 +48,7 @@ fn main() -> ExitCode {
         Ok(command) => command,
         // It may quote a camera's URL.
         Err(error) if error.use_stderr() && error.to_string().contains("://") => {
-            notes::say(error.to_string().trim_end());
+            error.to_string().lines().for_each(notes::say);
             return notes::WRONG_USAGE.into();
         }
         Err(error) => error.exit(),

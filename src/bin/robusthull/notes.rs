@@ -91,6 +91,12 @@ pub fn without_urls(text: &str) -> String {
 }
 
 /// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// Control characters are spelt out, so that no file's name can steer the terminal.
 pub fn say(line: impl Display) {
-    let _ = std::io::stderr().write_all(without_urls(&format!("{line}\n")).as_bytes());
+    let spelt = |letter: char| match letter.is_control() {
+        true => letter.escape_default().to_string(),
+        false => letter.to_string(),
+    };
+    let line: String = without_urls(&line.to_string()).chars().map(spelt).collect();
+    let _ = std::io::stderr().write_all((line + "\n").as_bytes());
 }

@@ -48,6 +48,7 @@ impl HullOverlay {
                 places.inspect(|places| painter.draw_places(canvas, places, Some(placement)));
                 painter.draw(canvas, &hulls, &properties.style);
             })?;
+            painter.take_warning().inspect(|text| self.warn("font", text));
         }
         let (mut json, time) = (String::new(), buffer.pts());
         meta::write_json(&hulls, &mut json);

@@ -20,7 +20,7 @@ pub struct Renderer {
     info: VideoInfo,
     output: Output,
     backdrop: Backdrop,
-    painter: Painter,
+    pub painter: Painter,
 }
 
 /// How the input gets under an overlay.

@@ -97,6 +97,7 @@ impl Stream {
                 hulls,
             ))
         });
+        self.warnings.extend(renderer.painter.take_warning());
         self.renderer = Some(renderer);
         let (mut buffer, hulls) = rendered?;
 

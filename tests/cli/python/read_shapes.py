@@ -54,7 +54,7 @@ for frame, line in enumerate(Path("hulls.jsonl").read_text().splitlines()):
     assert list(map(len, pieces)) == ([2, 1] if kind == "outline" else [1])
     shape = shapely.MultiPolygon([(piece[0], piece[1:]) for piece in pieces])
     assert shape.equals(shapely.from_wkt(rows[frame]["polygon"]))
-    assert abs(coco.anns[frame + 1]["area"] - shape.area) < 0.01
+    assert abs(coco.anns[frame + 1]["area"] - (shape & shapely.box(0, 0, 160, 120)).area) < 0.01
     for name, least, mask in [
         ("json", 0.95, covered(shape)),
         ("png", 0.95, cv2.imread(f"masks/{frame}.png", 0) > 0),

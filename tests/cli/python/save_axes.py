@@ -32,8 +32,15 @@ tifffile.imwrite("stacks/channels.ome.tif", grey.swapaxes(0, 1), **by_channel)
 
 first = {"data": grey[:, 0], "photometric": "minisblack"}
 tifffile.imwrite("plain/bools.tif", stack[:, 0], photometric="miniswhite")
-tifffile.imwrite("plain/imagej.tif", imagej=True, **first)
-tifffile.imwrite("plain/short.tif", imagej=True, truncate=True, byteorder=">", **first)
+in_time = {"imagej": True, "metadata": {"axes": "TYX"}}
+tifffile.imwrite("plain/imagej.tif", **in_time, **first)
+tifffile.imwrite("plain/short.tif", truncate=True, byteorder=">", **in_time, **first)
+tifffile.imwrite("channels.tif", imagej=True, **first)
+planes = {"photometric": "rgb", "planarconfig": "separate"}
+for kind in ("u1", "i4", "f4"):
+    tifffile.imwrite(f"plain/{kind}.tif", stack[:, 0].astype(kind), metadata={"axes": "TYX"}, **planes)
+for name, metadata in [("shaped", {}), ("bare", None), ("colours", {"axes": "SYX"})]:
+    tifffile.imwrite(f"{name}.tif", grey[:, 0], metadata=metadata, **planes)
 for compression in ("lzw", "zstd"):
     for side in (16, 48, 128):
         name = f"plain/{compression}-{side}.tif"

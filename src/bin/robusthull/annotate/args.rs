@@ -173,7 +173,7 @@ impl Args {
             Objects::Instances | Objects::Labels => Content::Instances,
             _ => Content::Masks,
         };
-        Hints { content, axes: self.axes.as_deref().unwrap_or_default(), is_one_frame: false }
+        Hints { content, axes: self.axes.as_deref().unwrap_or_default(), ..Hints::default() }
     }
 
     pub fn style(&self) -> Style {

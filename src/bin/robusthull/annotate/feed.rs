@@ -13,13 +13,14 @@ use super::args::{Fit, ImageFormat};
 use super::clip::Clip;
 use super::layout::Layout;
 use super::sources::Sources;
-use crate::input::{Colours, Content, Frames, Mask, MaskReader, Raster, Shot, Source, Turn};
+use crate::input::{Colours, Content, Frames, Hints, Mask, MaskReader, Raster, Shot, Source, Turn};
 use crate::notes::Notes;
 
 const ITS_MASKS: &str = "its masks";
 
 pub struct Pair<'a> {
     pub index: u64,
+    /// As the file has it.
     pub pts: Option<f64>,
     pub name: FrameName,
     /// The input's image file.
@@ -54,9 +55,16 @@ impl<'a> Feed<'a> {
         notes: &'a Notes,
     ) -> Result<Self> {
         let settings = &args.settings.0;
-        let open = |source| Frames::open(source, args.hints(), notes);
-        let mut frames = open(&sources.input)?;
-        let mut masks = sources.masks.as_ref().map(open).transpose().context(ITS_MASKS)?;
+        let open =
+            |source, is_picture| Frames::open(source, Hints { is_picture, ..args.hints() }, notes);
+        let mut frames =
+            open(&sources.input, sources.masks.is_some() || settings.subtract_background)?;
+        let mut masks = sources
+            .masks
+            .as_ref()
+            .map(|masks| open(masks, false))
+            .transpose()
+            .context(ITS_MASKS)?;
         let mut reader = match &mut masks {
             _ if args.stills || settings.subtract_background => MaskReader::per_frame(settings),
             None => MaskReader::for_clip(

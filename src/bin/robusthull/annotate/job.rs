@@ -51,6 +51,12 @@ impl<'a> Job<'a> {
         }
         let mut feed = Feed::open(sources, clip, args, notes)?;
         let first = feed.next()?.context("no frame could be read")?;
+        if feed.rate().is_none()
+            && args.settings.given_frame_rate().is_none()
+            && clip.targets.iter().any(|target| target.format == Format::Tracks)
+        {
+            notes.warn("it has no frame rate, so the times and speeds of --tracks assume 25 frames a second: give --frame-rate");
+        }
         let claims = clip.targets.iter().map(|target| Claim::new(target, notes));
         let mut claims = claims.collect::<Result<Vec<_>>>()?;
         claims.iter_mut().for_each(|claim| claim.begin_set(clip));
@@ -103,7 +109,7 @@ impl<'a> Job<'a> {
         finder.drain().try_for_each(write)?;
         finder.take_warnings().iter().for_each(|warning| notes.warn(warning));
         let events = finder.finish();
-        writers.into_iter().try_for_each(|writer| writer.finish(&events))?;
+        writers.into_iter().try_for_each(|writer| writer.finish(&events, notes))?;
         let recipe = (!notes.has_faults()).then_some(&recipe);
         let kept = claims
             .into_iter()

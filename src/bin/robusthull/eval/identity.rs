@@ -1,8 +1,10 @@
 //! How well ids follow objects: HOTA (Luiten and others, 2021) and IDF1 (Ristani and others, 2016).
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use gstrobusthull::Object;
+
+use super::pairing::{Ids, best_pairs, overlaps};
 
 /// HOTA is a mean over the least IoUs 1/20 to 19/20.
 const LEVELS: usize = 19;
@@ -10,11 +12,6 @@ const LEVELS: usize = 19;
 const IDF1_LEVEL: f64 = 0.5;
 /// An IoU that is a level but for rounding reaches it.
 const SLACK: f64 = 1e-12;
-/// Ids that are linked by overlaps are paired in a table of at most this many cells.
-const LARGEST_TABLE: usize = 1 << 24;
-
-/// A true id and a found one.
-type Ids = (u64, u64);
 
 #[derive(Default)]
 pub struct Identities {
@@ -29,9 +26,8 @@ impl Identities {
         for (lives, objects) in self.lives.iter_mut().zip([truth, found]) {
             objects.iter().for_each(|object| *lives.entry(object.id).or_default() += 1.0);
         }
-        let pairs = truth.iter().flat_map(|a| found.iter().map(move |b| (a, b)));
-        let overlaps = pairs.map(|(a, b)| ((a.id, b.id), a.polygon.iou(&b.polygon)));
-        self.frames.push(overlaps.filter(|&(_, iou)| iou > 0.0).collect());
+        let by_ids = |((a, b), iou): ((usize, usize), f64)| ((truth[a].id, found[b].id), iou);
+        self.frames.push(overlaps(truth, found).into_iter().map(by_ids).collect());
     }
 
     /// `None` if there are no hulls.
@@ -90,30 +86,4 @@ impl Identities {
     fn hulls(&self) -> Option<f64> {
         Some(self.lives.iter().flat_map(BTreeMap::values).sum()).filter(|&hulls| hulls > 0.0)
     }
-}
-
-/// The one-to-one pairs with the largest summed weight.
-fn best_pairs(weights: &BTreeMap<Ids, f64>) -> Option<Vec<Ids>> {
-    let mut open: [BTreeSet<Ids>; 2] =
-        [weights.keys().copied().collect(), weights.keys().map(|&(a, b)| (b, a)).collect()];
-    let mut pairs = Vec::new();
-    // Each group of linked ids is paired alone, which keeps the tables small.
-    while let Some(&(seed, _)) = open[0].first() {
-        let (mut group, mut unvisited) = ([BTreeSet::new(), BTreeSet::new()], vec![(0, seed)]);
-        while let Some((side, id)) = unvisited.pop() {
-            group[side].insert(id);
-            let links = open[side].extract_if((id, 0)..=(id, u64::MAX), |_| true);
-            unvisited.extend(links.map(|(_, other)| (1 - side, other)));
-        }
-        let [rows, columns] = group.map(Vec::from_iter);
-        if rows.len() * columns.len() > LARGEST_TABLE {
-            return None;
-        }
-        let cells = rows.iter().flat_map(|&a| columns.iter().map(move |&b| (a, b)));
-        let table: Vec<f64> = cells.map(|ids| weights.get(&ids).copied().unwrap_or(0.0)).collect();
-        let (left, right) = lsap::solve(rows.len(), columns.len(), &table, true).ok()?;
-        let chosen = left.into_iter().zip(right).map(|(row, column)| (rows[row], columns[column]));
-        pairs.extend(chosen.filter(|ids| weights.contains_key(ids)));
-    }
-    Some(pairs)
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use gstrobusthull::internal::geometry::Span;
 use gstrobusthull::{FrameHulls, Object, Objects, Polygon, Settings};
 
-use super::score::pairs;
+use super::pairing::pairs;
 use crate::input::{Frames, Hints, Mask, MaskReader, Raster, Samples, Source};
 use crate::notes::Notes;
 

@@ -4,6 +4,7 @@ mod identity;
 mod lines;
 mod masks;
 mod numbering;
+mod pairing;
 mod score;
 
 use std::io::Write;
@@ -12,6 +13,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use gstrobusthull::{FrameHulls, Objects, Settings};
 
+use crate::flags::between;
 use crate::input::Source;
 use crate::input::names::has_extension;
 use crate::notes::Notes;
@@ -34,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "CHOICE", default_value = "auto")]
     objects: TrueObjects,
     /// Values above this are set in true masks [default: by the masks]
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = threshold)]
     threshold: Option<f64>,
     /// Values of true masks that are background, such as a void value of 255
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -66,6 +68,12 @@ enum TrueObjects {
     One,
     /// Each value of the mask
     Labels,
+}
+
+/// As `annotate` takes it: a whole number of 16 bits, or else any for floats.
+fn threshold(text: &str) -> Result<f64, String> {
+    let [least, most] = if text.contains(['.', '-']) { [-1e9, 1e9] } else { [0.0, 65_535.0] };
+    between(least, most)(text)
 }
 
 impl Args {

@@ -5,27 +5,11 @@ use std::f64::consts::PI;
 use std::fmt;
 
 use anyhow::{Result, ensure};
-use gstrobusthull::{FrameHulls, Object};
+use gstrobusthull::FrameHulls;
 use serde::Serialize;
 
 use super::identity::Identities;
-
-/// Pairing takes a table of every object against every other.
-const MOST_OBJECTS: usize = 4096;
-
-/// The one-to-one pairs of overlapping hulls with the largest summed IoU, as indices.
-pub fn pairs(left: &[Object], right: &[Object]) -> Result<Vec<(usize, usize)>> {
-    let most = left.len().max(right.len());
-    ensure!(
-        most <= MOST_OBJECTS,
-        "a frame has {most} objects, and the limit is {MOST_OBJECTS}: are these clean, true masks?"
-    );
-    let row = |a: &Object| right.iter().map(|b| a.polygon.iou(&b.polygon)).collect::<Vec<_>>();
-    let table: Vec<f64> = left.iter().flat_map(row).collect();
-    let (rows, columns) = lsap::solve(left.len(), right.len(), &table, true)?;
-    let overlaps = |&(row, column): &(usize, usize)| table[row * right.len() + column] > 0.0;
-    Ok(rows.into_iter().zip(columns).filter(overlaps).collect())
-}
+use super::pairing::{overlaps, pairs};
 
 /// The output of `--json`. Figures over pairs are null when there are none.
 #[derive(Default, Serialize)]
@@ -73,9 +57,8 @@ impl Scorer {
         let (tiny, wanted): (Vec<_>, Vec<_>) =
             truth.objects.iter().cloned().partition(|object| object.area < self.min_area);
         let pairs = pairs(&wanted, found)?;
-        let touches_tiny =
-            |object: &Object| tiny.iter().any(|tiny| tiny.polygon.iou(&object.polygon) > 0.0);
-        let mut is_invented: Vec<bool> = found.iter().map(|object| !touches_tiny(object)).collect();
+        let mut is_invented = vec![true; found.len()];
+        overlaps(found, &tiny).into_iter().for_each(|((index, _), _)| is_invented[index] = false);
 
         let mut counts_at_all = is_invented.clone();
         pairs.iter().for_each(|&(_, index)| counts_at_all[index] = true);

@@ -140,7 +140,8 @@ impl<W: Write> Export for Coco<W> {
         for object in &hulls.objects {
             self.categories.note(object.class);
             let pieces = object.pieces();
-            let area: f64 = pieces.iter().flatten().map(|ring| rings::area(ring)).sum();
+            let inside = |ring| rings::area_within(ring, hulls.width, hulls.height);
+            let area: f64 = pieces.iter().flatten().cloned().map(inside).sum();
             let mut annotation = json!({
                 "id": self.annotations + 1,
                 "image_id": image_id,

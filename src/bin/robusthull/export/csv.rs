@@ -7,7 +7,8 @@ use super::{Categories, Export, FrameName};
 use gstrobusthull::FrameHulls;
 use gstrobusthull::internal::geometry::rings::Ring;
 
-const HEADER: &str = "frame,pts,file,label,id,x,y,width,height,area,inliers,outliers,age,polygon";
+const HEADER: &str =
+    "frame,pts,file,label,id,x,y,width,height,area,inliers,outliers,age,polygon,filled";
 
 pub struct Csv<W: Write> {
     out: csv::Writer<W>,
@@ -29,7 +30,7 @@ impl<W: Write> Export for Csv<W> {
             let place = (hulls.frame, hulls.pts, as_text(&name.file), as_text(&label));
             let polygon = well_known_text(&object.pieces());
             let counts = [object.inliers, object.outliers, object.age];
-            let row = (&place, object.id, object.bbox, object.area, counts, polygon);
+            let row = (&place, object.id, object.bbox, object.area, counts, polygon, object.filled);
             self.out.serialize(row).map_err(into_io)?;
         }
         Ok(())

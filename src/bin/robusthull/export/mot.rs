@@ -12,11 +12,9 @@ impl<W: Write> Export for Mot<W> {
         hulls.objects.iter().try_for_each(|object| {
             let [x, y, width, height] = object.bbox;
             let (frame, id, left, top) = (hulls.frame + 1, object.id, x + 1, y + 1);
-            writeln!(
-                self.0,
-                "{frame},{id},{left},{top},{width},{height},{},-1,-1,-1",
-                object.score.unwrap_or(1.0)
-            )
+            // In true tracks, 0 marks a box that does not count.
+            let score = if object.filled { 0.0 } else { object.score.unwrap_or(1.0) };
+            writeln!(self.0, "{frame},{id},{left},{top},{width},{height},{score},-1,-1,-1")
         })
     }
 

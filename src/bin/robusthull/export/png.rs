@@ -38,7 +38,10 @@ fn write_grey<const BYTES: usize>(
 ) -> io::Result<()> {
     let width = hulls.width as usize;
     let mut pixels = vec![[0; BYTES]; width * hulls.height as usize];
-    for (span, label) in label_spans(hulls) {
+    let mut seen = hulls.clone();
+    // A pixel cannot say that it is a guess.
+    seen.objects.retain(|object| !object.filled);
+    for (span, label) in label_spans(&seen) {
         pixels[span.y as usize * width..][span.columns()].fill(pixel_of(label));
     }
     write(

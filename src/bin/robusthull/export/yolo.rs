@@ -10,6 +10,9 @@ use gstrobusthull::{FrameHulls, Shape};
 
 /// `data.yaml` lists every class up to the highest.
 const HIGHEST_UNNAMED_CLASS: u32 = 9999;
+/// Ultralytics checks only the upright box around a line's points: its centre, and that its sides are
+/// within 1.01 of the picture's.
+const WIDEST: f64 = 1.0099;
 
 pub struct Yolo {
     folder: PathBuf,
@@ -63,7 +66,8 @@ impl Yolo {
 impl Export for Yolo {
     fn add(&mut self, hulls: &FrameHulls, name: &FrameName) -> io::Result<()> {
         let mut text = String::new();
-        for object in &hulls.objects {
+        // A line cannot say that it is a guess.
+        for object in hulls.objects.iter().filter(|object| !object.filled) {
             let class = self.number(object.class)?;
             self.highest_class = self.highest_class.max(class);
             self.categories.note(object.class);
@@ -73,10 +77,7 @@ impl Export for Yolo {
                 Shape::Box => vec![[left + width / 2.0, top + height / 2.0], [width, height]],
                 _ => joined(object.pieces().concat()),
             };
-            for [x, y] in pairs {
-                // Ultralytics passes over an image if a rotated box reaches out of it.
-                let [x, y] = [(x, hulls.width), (y, hulls.height)]
-                    .map(|(at, side)| (at / f64::from(side)).clamp(0.0, 1.0));
+            for [x, y] in shares(pairs, [hulls.width, hulls.height]) {
                 write!(text, " {x:.6} {y:.6}").map_err(io::Error::other)?;
             }
             text.push('\n');
@@ -88,6 +89,20 @@ impl Export for Yolo {
         let yaml = Self::description(&self.categories, self.highest_class, [Self::IMAGES; 2]);
         fs::write(self.folder.join(Self::DESCRIPTION), yaml)
     }
+}
+
+/// The points as shares of the picture's `size`. A rotated box may reach out of the picture, and keeps
+/// its corners unless Ultralytics would then pass over the image.
+fn shares(mut points: Vec<[f64; 2]>, size: [u32; 2]) -> Vec<[f64; 2]> {
+    for (axis, side) in size.into_iter().enumerate() {
+        points.iter_mut().for_each(|point| point[axis] /= f64::from(side));
+        let places = || points.iter().map(|point| point[axis]);
+        let (least, most) = (places().fold(f64::MAX, f64::min), places().fold(f64::MIN, f64::max));
+        if most - least > WIDEST || !(0.0..=1.0).contains(&least.midpoint(most)) {
+            points.iter_mut().for_each(|point| point[axis] = point[axis].clamp(0.0, 1.0));
+        }
+    }
+    points
 }
 
 /// A YAML string in plain ASCII, which reads the same in any locale and is never a number or a tag.

@@ -46,7 +46,7 @@ impl<'a> Frames<'a> {
             Source::Images(files) if files.len() == 1 => {
                 Some(formats::open(&files[0], hints, notes)?)
             }
-            Source::Coco(selection) => Some(formats::open_coco(selection, hints)?),
+            Source::Coco(selection) => Some(formats::open_coco(selection, hints, notes)?),
             _ => None,
         };
         let (files, held) = (source.frame_files(), VecDeque::new());

@@ -9,6 +9,8 @@ pub struct Hints<'a> {
     pub axes: &'a [Axis],
     /// Whether the file is one frame of a folder, and so cannot be a clip.
     pub is_one_frame: bool,
+    /// Whether the masks come from elsewhere.
+    pub is_picture: bool,
 }
 
 /// What a source is read for.

@@ -10,8 +10,6 @@ use super::folder::Listing;
 use super::formats::{self, Selection, points};
 use super::names::has_extension;
 
-/// Stands for y4m on standard input.
-
 #[derive(Clone, Debug)]
 pub enum Source {
     /// A frame from each, or every frame of a single file.
@@ -35,7 +33,7 @@ impl Source {
             }
             let Listing { images, documents, .. } = Listing::of(path)?;
             let files = if images.is_empty() { documents } else { images };
-            ensure!(!files.is_empty(), "the folder has no images, arrays or run-length masks");
+            ensure!(!files.is_empty(), "the folder has no images, arrays or COCO masks");
             return Ok(Self::Images(files));
         }
         ensure!(

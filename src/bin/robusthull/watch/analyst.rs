@@ -47,6 +47,11 @@ impl Analyst {
         Ok(hulls)
     }
 
+    pub fn take_warnings(&mut self) -> impl Iterator<Item = String> {
+        let own = self.engine.take_warnings().into_iter().map(|warning| warning.to_string());
+        own.chain(self.painter.take_warning())
+    }
+
     /// The picture with its hulls, as RGBA.
     pub fn draw(&mut self, picture: &Picture, hulls: &FrameHulls) -> Result<Vec<u8>> {
         let (buffer, info) = parts(picture)?;

@@ -107,11 +107,14 @@ impl<'a> Watcher<'a> {
         while self.goes_on() {
             let next = connection.next(|warning| self.reports.notes.warn(warning))?;
             self.take_packets(connection);
-            let picture = match next {
+            let mut picture = match next {
                 Next::Frame(picture) => picture,
                 Next::NotYet => continue,
                 Next::End => break,
             };
+            if !connection.is_live {
+                picture.pts = self.args.settings.time_of(self.frames, picture.pts);
+            }
             let time = picture.time.and_then(rfc3339);
             self.reports.moment = Moment { frame: self.frames, pts: Some(picture.pts), time };
             self.frames += 1;
@@ -146,11 +149,6 @@ impl<'a> Watcher<'a> {
 
     fn analyse(&mut self, picture: &Picture) -> Result<()> {
         let hulls = self.analyst.find(picture)?;
-        self.analyst
-            .engine
-            .take_warnings()
-            .iter()
-            .for_each(|warning| self.reports.notes.warn(warning));
         let begins = hulls.events.iter().any(|event| matches!(event, Event::MotionBegin { .. }));
         let mut snapshot = None;
         if self.analyst.engine.has_motion() {
@@ -176,6 +174,7 @@ impl<'a> Watcher<'a> {
                 self.window = None;
             }
         }
+        self.analyst.take_warnings().for_each(|warning| self.reports.notes.warn(warning));
         Ok(())
     }
 

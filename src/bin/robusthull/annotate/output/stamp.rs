@@ -102,6 +102,7 @@ impl Recipe {
             changed.map(|s| (s.name(), s.format(&s.get(given)))).collect();
         options.remove("threads");
         let own = [
+            ("frame-rate", args.settings.given_frame_rate().map(|rate| rate.to_string())),
             ("stills", args.stills.then(|| "true".into())),
             ("size", args.size.map(|[width, height]| format!("{width}x{height}"))),
             ("look-ahead", (args.look_ahead > 0).then(|| args.look_ahead.to_string())),

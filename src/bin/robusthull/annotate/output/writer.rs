@@ -20,6 +20,7 @@ use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::Clip;
 use crate::input::names::has_extension;
 use crate::input::{Raster, Turn};
+use crate::notes::Notes;
 
 pub struct Writer<'a> {
     claim: &'a Claim<'a>,
@@ -123,7 +124,7 @@ impl<'a> Writer<'a> {
     }
 
     /// `events` are those that the end of the clip has caused.
-    pub fn finish(mut self, events: &[Event]) -> Result<()> {
+    pub fn finish(mut self, events: &[Event], notes: &Notes) -> Result<()> {
         self.count(events);
         let claim = self.claim;
         let finish = || {
@@ -134,6 +135,7 @@ impl<'a> Writer<'a> {
                 let picture = trails.finish(&self.places, &mut self.painter);
                 write_rgba_png(claim.create()?, picture.size(), picture.samples.bytes())?;
             }
+            self.painter.take_warning().inspect(|warning| notes.warn(warning));
             self.video.map_or(Ok(()), VideoFile::finish)
         };
         finish().with_context(|| claim.target.blame())

@@ -88,7 +88,10 @@ impl<W: Write> Cvat<W> {
             while let Some(shape) = shapes.next().transpose()? {
                 let frame = shape.frame + 1;
                 let goes_on = matches!(shapes.peek(), Some(Ok(next)) if next.frame == frame);
-                for keyframe in keyframes.add(shape.clone(), !goes_on) {
+                // Only a keyframe can say that a shape is occluded, or no longer so.
+                let changes =
+                    matches!(shapes.peek(), Some(Ok(next)) if next.is_filled != shape.is_filled);
+                for keyframe in keyframes.add(shape.clone(), !goes_on || changes) {
                     write_shape(out, &keyframe, *are_boxes, false)?;
                 }
                 // Without this, CVAT would carry the shape on through the frames that lack it.
@@ -132,10 +135,10 @@ fn write_shape(out: &mut impl Write, shape: &Shape, is_box: bool, outside: bool)
         let points: Vec<_> = shape.vertices.iter().map(|[x, y]| format!("{x},{y}")).collect();
         ("polygon", format!(r#"points="{}""#, points.join(";")))
     };
-    let (frame, outside) = (shape.frame, u8::from(outside));
+    let (frame, [outside, occluded]) = (shape.frame, [outside, shape.is_filled].map(u8::from));
     writeln!(
         out,
-        r#"    <{kind} frame="{frame}" keyframe="1" outside="{outside}" occluded="0" {place} z_order="0"/>"#
+        r#"    <{kind} frame="{frame}" keyframe="1" outside="{outside}" occluded="{occluded}" {place} z_order="0"/>"#
     )
 }
 

@@ -14,7 +14,8 @@ const NONE: u64 = 0;
 
 /// Each track is a linked list of shapes.
 pub struct Tracks {
-    /// A shape is the offset of the next, its frame and its count of vertices, then the vertices.
+    /// A shape is the offset of the next, its frame, whether it is filled and its count of
+    /// vertices, then the vertices.
     shapes: File,
     end: u64,
     pub by_id: BTreeMap<u64, Track>,
@@ -32,6 +33,7 @@ pub struct Track {
 #[derive(Clone)]
 pub struct Shape {
     pub frame: u64,
+    pub is_filled: bool,
     pub vertices: Ring,
 }
 
@@ -43,9 +45,9 @@ impl Tracks {
 
     pub fn add(&mut self, frame: u64, object: &Object) -> io::Result<()> {
         let (start, vertices) = (self.end, &joined(object.pieces().concat())[..]);
-        write_at(&self.shapes, start, &[NONE, frame, vertices.len() as u64])?;
+        write_at(&self.shapes, start, &[NONE, frame, object.filled.into(), vertices.len() as u64])?;
         self.shapes.write_all(bytemuck::cast_slice(vertices))?;
-        self.end += 24 + size_of_val(vertices) as u64;
+        self.end += 32 + size_of_val(vertices) as u64;
         let new = Track { first: start, last: start, class: None, lead: 0 };
         let track = self.by_id.entry(object.id).or_insert(new);
         track.class = if track.lead == 0 { object.class } else { track.class };
@@ -62,13 +64,13 @@ impl Tracks {
             if next == NONE {
                 return Ok(None);
             }
-            let mut head = [0_u64; 3];
+            let mut head = [0_u64; 4];
             file.seek(SeekFrom::Start(std::mem::take(&mut next)))?;
             file.read_exact(bytemuck::cast_slice_mut(&mut head))?;
-            let mut vertices = vec![[0.0; 2]; head[2] as usize];
+            let mut vertices = vec![[0.0; 2]; head[3] as usize];
             file.read_exact(bytemuck::cast_slice_mut(&mut vertices))?;
             next = head[0];
-            Ok(Some(Shape { frame: head[1], vertices }))
+            Ok(Some(Shape { frame: head[1], is_filled: head[2] != 0, vertices }))
         };
         std::iter::from_fn(move || read().transpose())
     }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::Pages;
 use super::Stack;
-use super::run_lengths::{EXPECTED, RunLengths};
+use super::segmentation::{EXPECTED, Segmentation, size_of};
 use crate::input::names::natural_order;
 use crate::input::{Raster, text};
 
@@ -29,13 +29,15 @@ pub struct Selection {
     pub is_complete: bool,
     /// The classes that are named or used. Those without a name have an empty one.
     pub classes: BTreeMap<u32, String>,
+    pub is_in_a_code_page: bool,
 }
 
 impl Selection {
     /// In the order of the ids. Unless they `are_stills`, a list of results has a frame for each
     /// number from its first to its last.
     pub fn of(path: &Path, are_stills: bool) -> Result<Self> {
-        let document = read(path)?;
+        let bytes = std::fs::read(path)?;
+        let document = parse(&bytes)?;
         let listed = images(&document).map(|(id, image)| (id, image["file_name"].as_str()));
         let mut names: HashMap<_, _> = annotations(&document).map(|(id, _)| (id, None)).collect();
         names.extend(listed);
@@ -71,6 +73,7 @@ impl Selection {
             frames,
             has_names,
             is_complete,
+            is_in_a_code_page: text::is_in_a_code_page(&bytes),
             classes: used.chain(listed).collect(),
         })
     }
@@ -78,11 +81,10 @@ impl Selection {
 
 /// A mask's value is its number in its image, or `by_class` its class.
 pub fn open(selection: &Selection, by_class: bool) -> Result<Pages> {
-    let document = read(&selection.path)?;
+    let document = parse(&std::fs::read(&selection.path)?)?;
     let mut all = HashMap::<String, Image>::new();
     for (id, image) in images(&document) {
-        let sides = Value::from_iter([&image["width"], &image["height"]].map(Value::clone));
-        all.entry(id).or_default().size = serde_json::from_value(sides).ok();
+        all.entry(id).or_default().size = size_of(&image["width"], &image["height"]);
     }
     for ((id, annotation), number) in annotations(&document).zip(1..) {
         all.entry(id).or_default().add(annotation).with_context(|| format!("mask {number}"))?;
@@ -96,8 +98,8 @@ pub fn open(selection: &Selection, by_class: bool) -> Result<Pages> {
     ))
 }
 
-fn read(path: &Path) -> Result<Value> {
-    serde_json::from_str(&text::decode(&std::fs::read(path)?)).context(EXPECTED)
+fn parse(bytes: &[u8]) -> Result<Value> {
+    serde_json::from_str(&text::decode(bytes)).context(EXPECTED)
 }
 
 fn images(document: &Value) -> impl Iterator<Item = (String, &Value)> {
@@ -135,16 +137,13 @@ fn class_of(id: &Value) -> Option<u32> {
 #[derive(Default)]
 struct Image {
     size: Option<[u32; 2]>,
-    masks: Vec<(Meaning, RunLengths)>,
+    masks: Vec<(Meaning, Segmentation)>,
 }
 
 impl Image {
     fn add(&mut self, annotation: &Value) -> Result<()> {
-        let (mask, class) = (RunLengths::of(annotation)?, &annotation["category_id"]);
-        ensure!(
-            *self.size.get_or_insert(mask.size) == mask.size,
-            "its size is not that of its image"
-        );
+        let (mask, class) =
+            (Segmentation::of(annotation, &mut self.size)?, &annotation["category_id"]);
         ensure!(
             class.is_null() || class_of(class).is_some(),
             "its class is {class}, and not a whole number from 0"
@@ -166,7 +165,7 @@ impl Image {
                 value,
                 spare.map_or(meaning, |_| Meaning { class: Some(class), score: None }),
             );
-            stack.add(value, mask.pixels())?;
+            stack.add(value, mask.pixels(size))?;
         }
         Ok(Raster { legend, ..stack.finish()? })
     }

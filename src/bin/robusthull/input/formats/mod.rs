@@ -8,7 +8,7 @@ mod pages;
 mod pictures;
 mod png;
 pub(super) mod points;
-mod run_lengths;
+mod segmentation;
 mod stack;
 mod tiff;
 mod tiff_page;
@@ -61,7 +61,14 @@ pub fn of(path: &Path) -> Result<Option<Format>> {
     })
 }
 
-pub(super) fn open_coco(selection: &Selection, hints: Hints) -> Result<Box<dyn Reader>> {
+pub(super) fn open_coco(
+    selection: &Selection,
+    hints: Hints,
+    notes: &Notes,
+) -> Result<Box<dyn Reader>> {
+    if selection.is_in_a_code_page {
+        notes.warn("it is not UTF-8, so its names are read as Latin-1: if they look wrong, save it as UTF-8");
+    }
     Ok(Box::new(coco::open(selection, hints.content == Content::Classes)?.peekable()))
 }
 
@@ -74,7 +81,7 @@ pub(super) fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Box<dyn R
         Some(Format::Npy) => npy::Array::open(file, hints, notes)?.pages(),
         Some(Format::Npz) => npz::open(path, hints, notes)?,
         Some(Format::RunLengths) => {
-            coco::open(&Selection::of(path, true)?, hints.content == Content::Classes)?
+            return open_coco(&Selection::of(path, true)?, hints, notes);
         }
         None => bail!("not a PNG, JPEG, BMP, TIFF, PNM, WebP or GIF image, nor a NumPy array"),
     };

@@ -5,7 +5,7 @@ use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use gstrobusthull::internal::mask::check_size;
+use gstrobusthull::internal::mask::{Axis, check_size};
 use image::codecs::tiff::TiffDecoder;
 use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
@@ -24,6 +24,8 @@ use crate::notes::Notes;
 const REDUCED: u32 = 1;
 const WHITE_IS_ZERO: u32 = 0;
 const PALETTE: u32 = 3;
+/// Each of a pixel's values is in a plane of its own.
+const SEPARATE: u32 = 2;
 
 type Tiff = Decoder<BufReader<File>>;
 
@@ -31,11 +33,16 @@ pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
     let (path, mut decoder) = (path.to_owned(), Decoder::new(BufReader::new(File::open(path)?))?);
     let text = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
     let samples = decoder.find_tag_unsigned(Tag::SamplesPerPixel)?.unwrap_or(1_u16);
-    let description = Description::read(&text, samples.into());
+    let is_planar = decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(SEPARATE);
+    let has_planes = is_planar && matches!(samples, 3 | 4) && !hints.is_picture;
+    let are_masks = has_planes && planes_are_masks(&Description::read(&text, 1), hints, notes);
+    // Each plane then counts as a page.
+    let planes = if are_masks { samples.into() } else { 1 };
+    let description = Description::read(&text, usize::from(samples) / planes);
     let (places, damage) = list_pages(&mut decoder);
     let unlisted =
         description.images.filter(|&images| images > 1 && places.len() == 1 && damage.is_none());
-    let count = unlisted.unwrap_or(places.len());
+    let count = unlisted.unwrap_or(places.len()).saturating_mul(planes);
     ensure!(
         count as u64 <= path.metadata()?.len(),
         "the file is truncated: it describes {count} images"
@@ -53,7 +60,13 @@ pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
             ));
         }
     }
-    let mut read = move |page: usize| {
+    if description.has_only_channels() && groups.is_none() && hints.axes.is_empty() {
+        notes.warn(format_args!(
+            "its {count} channels are read as frames: if they are, give --axes tyx; if they are objects, save them with an axis of time"
+        ));
+    }
+    let mut read = move |image: usize| {
+        let (page, plane) = (image / planes, are_masks.then_some(image % planes));
         decoder.seek_to_image(places[if unlisted.is_some() { 0 } else { page }])?;
         let mut view =
             Page::new(&path, decoder.ifd_pointer().context("the image directory is missing")?.0)?;
@@ -64,7 +77,7 @@ pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
             let bytes = lengths?.into_iter().fold(0, u64::saturating_add);
             view.shift = (start..start.saturating_add(bytes), bytes.saturating_mul(page as u64));
         }
-        decode_page(view, &mut decoder, description.is_by_tifffile)
+        decode_page(view, &mut decoder, description.is_by_tifffile, plane)
     };
     let frames: Pages = match groups {
         None => Box::new((0..count).map(read)),
@@ -82,6 +95,22 @@ pub fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Pages> {
         })),
     };
     Ok(Box::new(frames.chain(damage.map(Err))))
+}
+
+/// tifffile saves any array of three or four masks as the colour planes of one picture.
+fn planes_are_masks(description: &Description, hints: Hints, notes: &Notes) -> bool {
+    if !hints.axes.is_empty() {
+        return !hints.axes.contains(&Axis::Colours);
+    }
+    let letter = description.fastest_axis().filter(|_| description.is_by_tifffile);
+    match letter {
+        None => notes.warn("its planes are read as colours: if each is a mask, give --axes tyx"),
+        Some('?') => {
+            notes.warn("each of its planes is read as a mask: if they are colours, give --axes cyx")
+        }
+        Some(_) => {}
+    }
+    letter.is_some_and(|letter| letter != 'S')
 }
 
 /// The numbers of the pages that are no thumbnails, and why the list ends early, if it does.
@@ -103,7 +132,12 @@ fn list_pages(decoder: &mut Tiff) -> (Vec<usize>, Option<anyhow::Error>) {
     (places, None)
 }
 
-fn decode_page(mut page: Page, decoder: &mut Tiff, is_by_tifffile: bool) -> Result<Raster> {
+fn decode_page(
+    mut page: Page,
+    decoder: &mut Tiff,
+    is_by_tifffile: bool,
+    plane: Option<usize>,
+) -> Result<Raster> {
     let (width, height) = decoder.dimensions()?;
     check_size(width, height)?;
     let mut number = |tag| decoder.find_tag_unsigned::<u32>(tag).ok().flatten();
@@ -134,7 +168,9 @@ fn decode_page(mut page: Page, decoder: &mut Tiff, is_by_tifffile: bool) -> Resu
         let size = (u64::from(across) * bits).div_ceil(8) * u64::from(down);
         page.expand_tiles(starts.into_iter().zip(lengths?), size as usize)?;
     }
-    let raster = if kind == Some(PALETTE) {
+    let raster = if let Some(plane) = plane {
+        read_plane(Decoder::new(BufReader::new(page))?, plane)?
+    } else if kind == Some(PALETTE) {
         read_indexed(page, &decoder.get_tag_u16_vec(Tag::ColorMap)?)?
     } else if let ColorType::Gray(_) | ColorType::Multiband { num_samples: 2, .. } =
         decoder.colortype()?
@@ -168,6 +204,17 @@ fn read_grey(mut decoder: Decoder<impl Read + Seek>) -> Result<Raster> {
     let needed = width as usize * height as usize * channels;
     ensure!(raster.samples.len() == needed, "grey and alpha in separate planes are not supported");
     Ok(raster)
+}
+
+fn read_plane(mut decoder: Decoder<impl Read + Seek>, plane: usize) -> Result<Raster> {
+    let (width, height) = decoder.dimensions()?;
+    let (pixels, mut limits) = (width as usize * height as usize, Limits::default());
+    limits.decoding_buffer_size = pixels * 32 + (1 << 20);
+    let mut values = DecodingResult::U8(Vec::new());
+    decoder.with_limits(limits).read_image_to_buffer(&mut values)?;
+    let (all, own) = (samples(values)?, plane * pixels..(plane + 1) * pixels);
+    ensure!(own.end <= all.len(), "planes of less than 8 bits per value are not supported");
+    Ok(Raster::new(width, height, 1, all.picked(1, own)))
 }
 
 fn samples(values: DecodingResult) -> Result<Samples> {

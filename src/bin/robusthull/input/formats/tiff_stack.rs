@@ -34,6 +34,16 @@ impl Description {
         own
     }
 
+    /// The letter of the axis along which one page follows another.
+    pub fn fastest_axis(&self) -> Option<char> {
+        self.axes.last().map(|axis| axis.0)
+    }
+
+    /// Whether its pages are the channels of one picture, and nothing else.
+    pub fn has_only_channels(&self) -> bool {
+        matches!(self.axes[..], [('C', _)])
+    }
+
     /// The pages of each frame, if `count` pages have more than one axis. Time counts the frames, or
     /// else the slowest axis does. With `is_one_frame`, one axis will do, and none counts frames.
     pub fn frames(&self, count: usize, is_one_frame: bool) -> Option<Vec<Vec<usize>>> {
