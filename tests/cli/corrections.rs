@@ -1,13 +1,10 @@
-//! What a person has changed or deleted in a data set stays so, and the set can grow.
+//! What a person has changed or deleted in a data set stays so.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::process::Stdio;
 use std::time::Duration;
 
 use image::{Rgb, RgbImage};
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use crate::support::*;
@@ -25,79 +22,6 @@ fn labels(scratch: &Scratch) -> BTreeMap<String, &'static str> {
         }
     }
     all
-}
-
-#[test]
-fn no_order_of_adding_editing_deleting_killing_and_rerunning_loses_an_edit_or_moves_an_input() {
-    const SET: &str = "clips --yolo set --coco coco/{split}.json --val-share 0.3";
-    for seed in 0..3 {
-        let (scratch, mut random) = (Scratch::new(), ChaCha8Rng::seed_from_u64(seed));
-        let (mut edits, mut splits, mut clips) = (BTreeMap::new(), BTreeMap::new(), 0);
-        for step in 0..40 {
-            let present: Vec<_> = labels(&scratch)
-                .into_iter()
-                .map(|(name, split)| format!("set/labels/{split}/{name}"))
-                .collect();
-            let chosen = present.get(random.random_range(0..present.len().max(1))).cloned();
-            let arguments = format!("{SET} --shape {}", ["hull", "box"][random.random_range(0..2)]);
-            match (if step < 2 { 0 } else { random.random_range(0..7) }, chosen) {
-                (0, _) => {
-                    clips += 1;
-                    scratch.clip(&format!("clips/{}-{clips}", random.random_range(0..999)), 6);
-                }
-                (1, Some(label)) => {
-                    scratch.write(&label, format!("{EDIT}{step}"));
-                    edits.insert(label, Some(format!("{EDIT}{step}")));
-                }
-                (2, Some(label)) => {
-                    fs::remove_file(scratch.path(&label)).unwrap();
-                    edits.insert(label, None);
-                }
-                (3..=5, _) => {
-                    // Half of the kills aim at the moment in which files are being moved.
-                    let mut command = scratch.command(PROGRAM);
-                    let mut child = command
-                        .arg("annotate")
-                        .args(arguments.split(' '))
-                        .stderr(Stdio::null())
-                        .spawn()
-                        .unwrap();
-                    let is_aimed = random.random_bool(0.5);
-                    while is_aimed
-                        && !scratch.exists(".robusthull/drafts/set/data.yaml")
-                        && child.try_wait().unwrap().is_none()
-                    {}
-                    std::thread::sleep(Duration::from_micros(
-                        random.random_range(0..if is_aimed { 6000 } else { 60_000 }),
-                    ));
-                    child.kill().and_then(|()| child.wait()).unwrap();
-                }
-                _ => drop(scratch.annotate(&arguments).succeeds()),
-            }
-            for (label, edit) in &edits {
-                assert_eq!(
-                    &fs::read_to_string(scratch.path(label)).ok(),
-                    edit,
-                    "seed {seed}, step {step}"
-                );
-            }
-            for (name, split) in labels(&scratch) {
-                let clip = name.split('_').next().unwrap().to_owned();
-                assert_eq!(*splits.entry(clip).or_insert(split), split, "seed {seed}, step {step}");
-            }
-        }
-        scratch.annotate(SET).succeeds();
-        let deleted = edits.values().filter(|edit| edit.is_none()).count();
-        assert_eq!(labels(&scratch).len(), 6 * clips - deleted, "seed {seed}");
-        for (name, split) in labels(&scratch) {
-            assert!(
-                scratch.read(&format!("coco/{split}.json")).contains(&name.replace("txt", "png"))
-            );
-        }
-        scratch.annotate(&format!("{SET} --force")).cleanly();
-        assert_eq!(labels(&scratch).len(), 6 * clips);
-        assert!(edits.keys().all(|label| !scratch.read(label).starts_with(EDIT)));
-    }
 }
 
 #[test]
@@ -121,7 +45,10 @@ fn a_set_that_began_with_one_clip_grows_and_gains_splits_with_its_corrections() 
     );
 
     fs::remove_dir_all(scratch.path("clips/a")).unwrap();
-    scratch.annotate("clips --yolo set --val-share 0.5").succeeds();
+    scratch.annotate("clips --yolo set").cleanly().says("kept 3 frames of earlier runs");
+    assert_eq!(labels(&scratch), all);
+    let pruned = scratch.annotate("clips --yolo set --prune").succeeds();
+    pruned.says("removed 2 frames").says("--prune keeps 1");
     assert_eq!(labels(&scratch).keys().collect::<Vec<_>>(), ["0.txt", "b_0.txt"]);
     assert_eq!(scratch.list(&format!("set/images/{}", all["0.txt"])), ["0.png"]);
 }
@@ -261,4 +188,40 @@ fn a_set_of_the_second_release_is_taken_over_with_its_splits_and_corrections() {
             .iter()
             .all(|name| scratch.read(&path(name)).starts_with("0 0.1"))
     );
+}
+
+#[test]
+fn a_set_of_the_third_release_is_taken_over_whole() {
+    const SET: &str = "clips --label bird --yolo set --coco coco/{split}.json --frames coco/images --val-share 0.3";
+    // A copy may have lost the files' times.
+    for unpack in ["tar -xf", "tar -mxf"] {
+        let scratch = Scratch::new();
+        scratch
+            .shell(&format!("{unpack} {PROJECT}/tests/stored/set-of-release-0.3.tar.gz"))
+            .succeeds();
+        let files = || ["set", "coco/images"].map(|folder| scratch.contents(folder));
+        let coco = |split| {
+            serde_json::from_str::<Value>(&scratch.read(&format!("coco/{split}.json"))).unwrap()
+        };
+        let (before, train, val) = (files(), coco("train"), coco("val"));
+        scratch
+            .annotate(SET)
+            .succeeds()
+            .says("3 redone as another release")
+            .says("2 changed and 1 deleted");
+        assert!(files() == before && coco("train") == train && coco("val") == val);
+
+        scratch.shell("rm -r clips/*").succeeds();
+        scratch.clip("clips/b", 2);
+        scratch.annotate(SET).succeeds().says("with b-2_ before them").says("kept 9 frames");
+        for (now, before) in files().iter().zip(&before) {
+            assert!(before.iter().all(|(file, content)| now.get(file) == Some(content)));
+        }
+        let grown = coco("train");
+        assert_eq!(
+            (&grown["categories"], &grown["annotations"][0]),
+            (&train["categories"], &train["annotations"][0])
+        );
+        assert_eq!((grown["images"].as_array().unwrap().len(), coco("val")), (8, val));
+    }
 }

@@ -42,15 +42,16 @@ fn a_folder_of_videos_is_one_set_whose_labels_fit_its_images() {
 }
 
 #[test]
-fn a_rerun_redoes_only_what_has_changed_and_a_failed_input_is_left_out() {
+fn a_rerun_redoes_only_what_has_changed_and_a_failed_input_keeps_its_frames() {
     let scratch = footage();
     scratch.annotate(SET).cleanly();
     scratch.annotate(SET).cleanly().says("0 done, 3 skipped");
     scratch.write("videos/phone.mp4", "no longer a video, however one looks at it");
     scratch
-        .annotate(SET)
-        .fails(1, "2 skipped as up to date (--force redoes them), 1 failed (phone)");
-    assert_eq!(scratch.list("frames").len(), 6);
+        .annotate(&format!("{SET} --prune"))
+        .fails(1, "2 skipped as up to date (--force redoes them), 1 failed (phone)")
+        .says("--prune removes nothing");
+    assert_eq!(scratch.list("frames").len(), 9);
 }
 
 #[test]

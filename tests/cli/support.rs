@@ -1,5 +1,6 @@
 //! A scratch folder to run the tool in, and simple masks to give it.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -69,6 +70,28 @@ impl Scratch {
         let mut names: Vec<_> = names.filter(|name| !name.starts_with('.')).collect();
         names.sort();
         names
+    }
+
+    /// Every file below a folder, by its path, without the hidden ones.
+    pub fn contents(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut all = BTreeMap::new();
+        for name in if self.exists(folder) { self.list(folder) } else { Vec::new() } {
+            let path = format!("{folder}/{name}");
+            match fs::read(self.path(&path)) {
+                Ok(content) => _ = all.insert(path, content),
+                Err(_) => all.extend(self.contents(&path)),
+            }
+        }
+        all
+    }
+
+    /// A y4m video of masks, with a white [`moving_block`] whose top is at `top`.
+    pub fn video(&self, name: &str, top: i32, frames: usize) {
+        let mut video = format!("YUV4MPEG2 W{WIDTH} H{HEIGHT} F25:1 Cmono\n").into_bytes();
+        for [left, _, width, height] in (0..frames).map(moving_block) {
+            video.extend(b"FRAME\n".iter().chain(&*blocks(&[([left, top, width, height], 255)])));
+        }
+        self.write(name, video);
     }
 
     pub fn save(&self, name: &str, image: &GrayImage) {

@@ -1,18 +1,20 @@
 //! The flags of `annotate`.
 
-use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::export::Categories;
 use gstrobusthull::Objects;
 use gstrobusthull::internal::ClassNames;
 use gstrobusthull::internal::draw::Style;
 use gstrobusthull::internal::mask::{Axis, check_size};
 
 use super::output::Outputs;
+use crate::export::{write_rgba_jpeg, write_rgba_png};
 use crate::flags::{COMMON, SettingFlags, StyleFlags, between};
-use crate::input::{Colour, Content, Hints, parse_axes, parse_colour};
+use crate::input::names::has_extension;
+use crate::input::{Colour, Content, Hints, Raster, parse_axes, parse_colour};
 
 const USUAL_LABEL: &str = "object";
 const EXAMPLES: &str = "\
@@ -66,9 +68,6 @@ pub struct Args {
     /// The classes' names in exports and previews, as 1=person,2=car
     #[arg(long, value_name = "NAMES", default_value = "", hide_default_value = true)]
     pub class_names: ClassNames,
-    /// The classes that the masks' COCO files have, with their names.
-    #[arg(skip)]
-    pub titles: BTreeMap<u32, String>,
     /// Give CVAT keyframes only where its own interpolation would be off by more pixels than this
     #[arg(long, value_name = "PIXELS", value_parser = between(0.0, 1000.0))]
     pub cvat_tolerance: Option<f64>,
@@ -83,6 +82,10 @@ pub struct Args {
     /// folder of --stills. The path of --coco then needs {split} in it
     #[arg(long, value_name = "X", value_parser = between(0.001, 0.999), help_heading = "Data set")]
     pub val_share: Option<f64>,
+    /// Remove the frames of a data set that these inputs and settings do not make. Corrected ones
+    /// also need --force
+    #[arg(long, help_heading = "Data set")]
+    pub prune: bool,
 
     /// How a mask of another shape lies on its picture [default: stretch, with a warning]
     #[arg(long, value_name = "CHOICE", help_heading = "Input")]
@@ -111,7 +114,8 @@ pub struct Args {
     /// Inputs to work on at once [default: one per core]
     #[arg(short, long, value_name = "N", help_heading = "Batch")]
     pub jobs: Option<NonZeroUsize>,
-    /// Also redo inputs that are up to date, and replace what was changed or deleted by hand
+    /// Also redo inputs that are up to date, and replace what was changed or deleted by hand. Other
+    /// inputs' frames stay in a data set
     #[arg(short, long, help_heading = "Batch")]
     pub force: bool,
     /// Print each input's name, as a JSON string on a line, and stop
@@ -151,6 +155,17 @@ impl ImageFormat {
     pub fn extension(self) -> &'static str {
         if self == Self::Png { "png" } else { "jpg" }
     }
+
+    pub fn of(file: &Path) -> Option<Self> {
+        let is_jpeg = has_extension(file, &["jpg", "jpeg"]);
+        has_extension(file, &["png"]).then_some(Self::Png).or(is_jpeg.then_some(Self::Jpeg))
+    }
+
+    /// `picture` is RGBA.
+    pub fn save(self, picture: &Raster, path: &Path) -> io::Result<()> {
+        let write = if self == Self::Png { write_rgba_png } else { write_rgba_jpeg };
+        write(File::create(path)?, picture.size(), picture.samples.bytes())
+    }
 }
 
 impl Args {
@@ -160,10 +175,6 @@ impl Args {
             Objects::Instances | Objects::Labels => self.label == USUAL_LABEL,
             objects => objects == Objects::Classes,
         }
-    }
-
-    pub fn categories(&self) -> Categories {
-        Categories::new(&self.label, &self.class_names, &self.titles)
     }
 
     pub fn hints(&self) -> Hints<'_> {

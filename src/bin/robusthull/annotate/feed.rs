@@ -28,6 +28,8 @@ pub struct Pair<'a> {
     /// What the input's file asks for, whether or not it was done.
     pub turn: Turn,
     pub pixel_aspect: [i32; 2],
+    /// Of its pixels in the input, if it goes into a data set.
+    pub checksum: u64,
     /// `None` if the engine makes it, by subtracting the background.
     pub mask: Option<Mask>,
     /// `None` if the input is the mask.
@@ -43,6 +45,7 @@ pub struct Feed<'a> {
     /// Stems that several of the input's images have, as a.png and a.jpg do.
     shared_stems: HashSet<&'a OsStr>,
     image_format: ImageFormat,
+    has_set: bool,
     args: &'a Args,
     notes: &'a Notes,
 }
@@ -103,6 +106,7 @@ impl<'a> Feed<'a> {
             reader,
             shared_stems,
             image_format: clip.image_format,
+            has_set: clip.share.is_some() || !clip.own_set.is_empty(),
             args,
             notes,
         })
@@ -111,6 +115,8 @@ impl<'a> Feed<'a> {
     pub fn next(&mut self) -> Result<Option<Pair<'a>>> {
         let notes = self.notes;
         while let Some(Shot { index, raster, file }) = self.frames.next(notes)? {
+            let is_sample = self.has_set && index % self.args.every == 0;
+            let checksum = if is_sample { raster.checksum() } else { 0 };
             let (layout, raster) = Layout::of(raster, self.args);
             let (pts, pixel_aspect) = (raster.pts, raster.pixel_aspect);
             let (mask, picture) = match self.mask_of(index).context(ITS_MASKS)? {
@@ -134,6 +140,7 @@ impl<'a> Feed<'a> {
                 file,
                 turn: layout.turn,
                 pixel_aspect,
+                checksum,
                 mask,
                 picture,
             }));

@@ -6,11 +6,12 @@ use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::Args;
-use super::clip::Clip;
+use super::clip::{Clip, Share};
 use super::feed::Feed;
 use super::finder::Finder;
-use super::output::{Claim, Format, Kept, Recipe, Scene, Target, Writer, prepare_colours};
+use super::output::{Claim, Format, Recipe, Scene, Tally, Target, Writer, publish, remove};
 use super::pairing;
+use super::set::{DataSet, Input, Records};
 use super::sources::Sources;
 use crate::input::Source;
 use crate::notes::{Notes, describe};
@@ -27,9 +28,9 @@ pub enum Outcome {
         frames: u64,
         /// Whether another release had made it.
         is_upgrade: bool,
-        kept: Kept,
+        tally: Tally,
     },
-    UpToDate,
+    UpToDate(Tally),
     /// The only output was a pipe, and it was closed, as by `head`.
     ReaderLeft,
 }
@@ -39,16 +40,43 @@ impl<'a> Job<'a> {
     pub fn run(&self, advance: &mut dyn FnMut(f64)) -> Result<Outcome> {
         let Self { clip, args, notes } = *self;
         let sources = clip.sources.as_ref().map_err(|error| anyhow!(describe(error)))?;
+        if clip.own_set.is_empty() {
+            return self.write(sources, None, advance);
+        }
+        let set = DataSet::claim(&clip.own_set, notes)?;
+        let share = Records::peek(&clip.own_set).share_of(&clip.path);
+        let mut outcome = self.write(sources, Some(&share), advance)?;
+        let input = Input { clip, part: Some(&share.part), is_whole: !notes.has_faults() };
+        let grown = set.grow(&[input], true, args, notes)?;
+        if let Outcome::Written { tally, .. } | Outcome::UpToDate(tally) = &mut outcome {
+            *tally += grown;
+        }
+        Ok(outcome)
+    }
+
+    /// Writes the outputs that are no data set, and a part for each set.
+    fn write(
+        &self,
+        sources: &'a Sources,
+        own: Option<&Share>,
+        advance: &mut dyn FnMut(f64),
+    ) -> Result<Outcome> {
+        let Self { clip, args, notes } = *self;
+        let shares = || clip.share.iter().chain(own);
         let recipe = Recipe::new(sources, clip.image_format, args);
         let may_skip = !args.force && !sources.all().any(Source::is_stdin);
-        let is_up_to_date = || may_skip && clip.targets.iter().all(|t| t.is_made_by(&recipe));
+        let is_up_to_date = || {
+            let is_in = |share: &Share| {
+                // Another run may have left a part, which must not go into the set.
+                share.part.is_made_by(&recipe)
+                    || share.recipe == Some(recipe.hash()) && remove(&share.part.path).is_ok()
+            };
+            may_skip && clip.targets.iter().all(|t| t.is_made_by(&recipe)) && shares().all(is_in)
+        };
         if is_up_to_date() {
-            return Ok(Outcome::UpToDate);
+            return Ok(Outcome::UpToDate(Tally::default()));
         }
         warn_of_layout(clip, sources, notes);
-        if let Some(table) = &clip.colours {
-            prepare_colours(table, clip.targets.iter().all(|target| !target.is_part))?;
-        }
         let mut feed = Feed::open(sources, clip, args, notes)?;
         let first = feed.next()?.context("no frame could be read")?;
         if feed.rate().is_none()
@@ -57,15 +85,16 @@ impl<'a> Job<'a> {
         {
             notes.warn("it has no frame rate, so the times and speeds of --tracks assume 25 frames a second: give --frame-rate");
         }
-        let claims = clip.targets.iter().map(|target| Claim::new(target, notes));
-        let mut claims = claims.collect::<Result<Vec<_>>>()?;
-        claims.iter_mut().for_each(|claim| claim.begin_set(clip));
+        let targets = clip.targets.iter().chain(shares().map(|share| &share.part));
+        let claims = targets.map(|target| Claim::new(target, notes)).collect::<Result<Vec<_>>>()?;
         // Another process may have finished the clip while this one waited for its claims.
         if is_up_to_date() {
-            return Ok(Outcome::UpToDate);
+            return Ok(Outcome::UpToDate(Tally::default()));
         }
-        let is_upgrade = clip.targets.iter().any(Target::is_from_another_release);
-        let writers = claims.iter().map(|claim| Writer::new(claim, clip, args, feed.rate()));
+        let is_upgrade = clip.targets.iter().any(Target::is_from_another_release)
+            || shares().any(|share| share.is_of_another_release);
+        let writers =
+            claims.iter().map(|claim| Writer::new(claim, (clip, &recipe), args, feed.rate()));
         let mut writers = writers.collect::<Result<Vec<_>>>()?;
 
         let formats = clip.targets.iter().map(|target| target.format);
@@ -111,11 +140,11 @@ impl<'a> Job<'a> {
         let events = finder.finish();
         writers.into_iter().try_for_each(|writer| writer.finish(&events, notes))?;
         let recipe = (!notes.has_faults()).then_some(&recipe);
-        let kept = claims
-            .into_iter()
-            .map(|claim| claim.publish(recipe, args.force, notes))
-            .sum::<Result<_>>()?;
-        Ok(Outcome::Written { frames, is_upgrade, kept })
+        let mut tally = Tally::default();
+        for claim in claims {
+            tally += publish(claim, recipe, args.force, notes)?;
+        }
+        Ok(Outcome::Written { frames, is_upgrade, tally })
     }
 }
 

@@ -9,6 +9,7 @@ mod job;
 mod layout;
 mod output;
 mod pairing;
+mod set;
 mod sources;
 
 use std::io::{self, Write};
@@ -19,22 +20,16 @@ use anyhow::{Result, ensure};
 pub use args::Args;
 use gstrobusthull::{Engine, LookAhead};
 
-use self::sources::Sources;
-use crate::input::{STDIN, Source};
+use crate::input::STDIN;
 use crate::notes;
 
-pub fn run(mut args: Args) -> Result<ExitCode> {
+pub fn run(args: Args) -> Result<ExitCode> {
     let plan = match check(&args).and_then(|()| batch::plan(&args)) {
         Ok(plan) => plan,
         Err(error) => {
             return Ok(notes::refuse(&error));
         }
     };
-    for source in plan.clips.iter().flat_map(|clip| &clip.sources).flat_map(Sources::all) {
-        if let (Source::Coco(file), true) = (source, args.has_classes()) {
-            args.titles.extend(file.classes.clone());
-        }
-    }
     let args = &args;
     if args.list {
         for clip in &plan.clips {
@@ -63,6 +58,10 @@ fn check(args: &Args) -> Result<()> {
     ensure!(
         args.class_names.is_empty() || args.has_classes(),
         "--class-names needs --objects classes, or instances from a COCO file; for one name for all objects, use --label"
+    );
+    ensure!(
+        !args.prune || args.outputs.wanted()?.iter().any(|(format, _)| format.is_data_set()),
+        "--prune needs a data set: --yolo, --coco or --frames"
     );
     for (flag, is_given) in [("--masks", args.masks.is_some()), ("--stills", args.stills)] {
         ensure!(

@@ -38,8 +38,13 @@ impl Categories {
         title.map_or_else(|| self.names.name(class), Cow::from)
     }
 
-    /// From the lowest. There is at least one.
+    /// Those that are named or have been seen, from the lowest.
+    pub fn listed(&self) -> impl Iterator<Item = Option<u32>> {
+        self.known.iter().copied()
+    }
+
+    /// The same, but there is at least one.
     pub fn known(&self) -> impl Iterator<Item = Option<u32>> {
-        self.known.iter().copied().chain(self.known.is_empty().then_some(None))
+        self.listed().chain(self.known.is_empty().then_some(None))
     }
 }

@@ -2,6 +2,7 @@
 
 mod categories;
 mod coco;
+mod coco_document;
 mod csv;
 mod cvat;
 mod events;
@@ -10,27 +11,28 @@ mod jsonl;
 mod mot;
 mod png;
 mod tracks;
-mod yolo;
+pub mod yolo;
 
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use categories::Categories;
-pub use coco::{Coco, Document};
+pub use coco::{Coco, CocoStream};
+pub use coco_document::Document;
 pub use cvat::Cvat;
 pub use events::Events;
 pub use jsonl::JsonLines;
 pub use mot::Mot;
 pub use tracks::Tracks;
-pub use yolo::Yolo;
 
 pub use self::csv::Csv;
 pub use self::png::{LabelPngs, MaskPngs, write_rgba_jpeg, write_rgba_png};
 use gstrobusthull::{Event, FrameHulls};
+use serde::{Deserialize, Serialize};
 
 /// What a frame's picture is called.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FrameName {
     /// The name of its file.
     pub file: String,

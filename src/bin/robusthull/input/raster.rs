@@ -129,6 +129,13 @@ impl Raster {
         }
     }
 
+    pub fn checksum(&self) -> u64 {
+        let mut sum = flate2::Crc::new();
+        sum.update(self.samples.bytes());
+        sum.update(self.palette.as_ref().map_or(&[], |palette| palette.as_flattened()));
+        u64::from(self.width) << 32 | u64::from(sum.sum())
+    }
+
     pub fn size(&self) -> [u32; 2] {
         [self.width, self.height]
     }

@@ -6,12 +6,12 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 
 use crate::annotate::clip::Clip;
-use crate::annotate::output::{DataSet, resolve};
+use crate::annotate::output::{Target, resolve};
 use crate::annotate::sources::Sources;
 use crate::input::names::has_extension;
 use crate::input::{Source, formats};
 
-pub fn refuse_clashes(clips: &[Clip], sets: &[DataSet]) -> Result<()> {
+pub fn refuse_clashes(clips: &[Clip], set: &[Target]) -> Result<()> {
     // Each with the path that the user knows it by.
     let (mut files, mut image_folders) = (HashMap::new(), HashMap::new());
     for clip in clips {
@@ -29,8 +29,8 @@ pub fn refuse_clashes(clips: &[Clip], sets: &[DataSet]) -> Result<()> {
         }
     }
     let mut written = HashMap::new();
-    let own = clips.iter().flat_map(|clip| &clip.targets).filter(|target| !target.is_part);
-    for target in own.chain(sets.iter().flat_map(|set| &set.targets)) {
+    let own = clips.iter().flat_map(|clip| clip.targets.iter().chain(&clip.own_set));
+    for target in own.chain(set) {
         let (flag, shown, real) = (target.format.flag(), target.shown.display(), &target.path);
         if let Some(other) = written.insert(real, flag).filter(|_| real != "/dev/null") {
             bail!("--{other} and --{flag} would both write {shown}");

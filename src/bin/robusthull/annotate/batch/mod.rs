@@ -27,7 +27,7 @@ use worker::{Report, Worker};
 use super::Args;
 use super::clip::Clip;
 use super::job::Outcome;
-use super::output::Splits;
+use super::set::{DataSet, Input};
 use super::sources::Sources;
 use crate::input::Source;
 use crate::notes::{Notes, say};
@@ -35,20 +35,18 @@ use crate::notes::{Notes, say};
 /// A clip's outcome, which is `None` if it failed, and whether some of it was lost.
 type Ending = (Option<Outcome>, bool);
 
-pub fn run(Plan { clips, sets }: &Plan, args: &Args) -> Result<ExitCode> {
+pub fn run(Plan { clips, set }: &Plan, args: &Args) -> Result<ExitCode> {
     let (started, notes) = (Instant::now(), Notes::to_stderr());
-    let claimed =
-        sets.iter().map(|set| Ok((set, set.claim(&notes)?))).collect::<Result<Vec<_>>>()?;
-    let endings = run_clips(clips, args);
-    let made: Vec<_> =
-        clips.iter().enumerate().filter(|(place, _)| endings[*place].0.is_some()).collect();
-    let sets: Vec<_> = claimed.iter().map(|(set, claims)| (&set.parts[..], &claims[..])).collect();
-    let (splits, mut summary) = (Splits::assign(&sets, &made, args), Summary::default());
-    for (set, claims) in claimed {
-        match set.assemble(claims, &made, &splits, args, &notes) {
-            Ok(kept) => summary.keep(kept),
-            Err(error) => notes.fault(&error),
-        }
+    let set = (!set.is_empty()).then(|| DataSet::claim(set, &notes)).transpose()?;
+    set.iter().try_for_each(|set| set.prepare(args))?;
+    let (endings, mut summary) = (run_clips(clips, args), Summary::default());
+    if let Some(set) = set {
+        let inputs = clips.iter().zip(&endings).map(|(clip, (outcome, has_faults))| Input {
+            clip,
+            part: outcome.and(clip.share.as_ref()).map(|share| &share.part),
+            is_whole: outcome.is_some() && !has_faults,
+        });
+        summary.tally += set.grow(&inputs.collect::<Vec<_>>(), false, args, &notes)?;
     }
     clips
         .iter()
@@ -58,7 +56,7 @@ pub fn run(Plan { clips, sets }: &Plan, args: &Args) -> Result<ExitCode> {
     if !args.quiet && (clips.len() > 1 || !summary.has_failures()) {
         summary.print(started.elapsed().as_secs_f64());
     }
-    Ok(ExitCode::from(u8::from(!summary.is_flawless() || notes.has_faults())))
+    Ok(ExitCode::from(u8::from(!summary.is_flawless())))
 }
 
 fn run_clips(clips: &[Clip], args: &Args) -> Vec<Ending> {

@@ -1,6 +1,5 @@
 //! Decides what is read and written.
 
-use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
@@ -13,18 +12,22 @@ use super::discover::{Found, discover};
 use crate::annotate::Args;
 use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::Clip;
-use crate::annotate::output::{DataSet, Format, Ledger, SPLIT, SPLITS, Target, has_stamp, resolve};
+use crate::annotate::output::ledger::{Ledger, SPLITS};
+use crate::annotate::output::{Format, Target, has_stamp, resolve};
+use crate::annotate::set::Records;
 use crate::annotate::sources::Sources;
 use crate::input::Source;
 use crate::notes::Notes;
 
 const NAME: &str = "{name}";
+const SPLIT: &str = "{split}";
 
 type Outputs = [(Format, PathBuf)];
 
 pub struct Plan {
     pub clips: Vec<Clip>,
-    pub sets: Vec<DataSet>,
+    /// The outputs of the data set that all of them go into.
+    pub set: Vec<Target>,
 }
 
 pub fn plan(args: &Args) -> Result<Plan> {
@@ -42,58 +45,57 @@ pub fn plan(args: &Args) -> Result<Plan> {
         .iter()
         .any(|(format, path)| !has(path, NAME) && (are_labels || !format.is_data_set()));
     let found = discover(&args.inputs, args.object_folders || is_for_one, &is_own_output, &notes);
-    let set = data_set(&outputs, args)?;
-    let ledger = set.as_ref().map(Ledger::peek).unwrap_or_default();
-    let known = |found: &Found| ledger.prefixes.get(&set.as_ref()?.input_key(&found.path)).cloned();
-    // A set stays one when all its inputs but one are taken away.
-    let is_set = found.len() > 1
-        || args.val_share.is_some() && args.stills
-        || found.iter().any(|found| known(found).is_some_and(|prefix| !prefix.is_empty()));
-    let (shared, own): (Vec<_>, Vec<_>) = outputs.iter().cloned().partition(|(format, path)| {
-        !has(path, NAME) && (found.len() > 1 || is_set && format.is_data_set())
-    });
-    check_shared(&shared, &found, args)?;
+    let (own, shared): (Vec<_>, Vec<_>) =
+        outputs.iter().cloned().partition(|(_, path)| has(path, NAME));
+    let (plain, set) = targets(&shared, "".as_ref(), args)?;
+    let records = Records::peek(&set);
+    check_shared(&shared, &plain, &found, records.is_blank(), args)?;
+    let named = |wanted| {
+        outputs.iter().find(|(format, _)| *format == wanted).map(|(_, path)| has(path, NAME))
+    };
+    if named(Format::Coco)
+        .zip(named(Format::FramePngs))
+        .is_some_and(|(coco, frames)| coco != frames)
+    {
+        notes.warn(format_args!("--coco may not name the files that --frames writes, unless both paths have {NAME} or neither has"));
+    }
 
-    let (prefixes, has_company) = (prefixes(&found, known), found.len() > 1);
-    let colours =
-        set.as_ref().filter(|_| args.settings.0.objects == Objects::Classes).map(Target::colours);
-    let clip = |(found, prefix): (Found, String)| {
-        let usual = if shared.is_empty() || prefix.is_empty() {
-            ImageFormat::Png
-        } else {
-            ImageFormat::Jpeg
-        };
-        let targets = own
-            .iter()
-            .map(|(format, pattern)| Target::new(*format, fill(pattern, NAME, &found.name)));
+    let (has_company, are_classes) = (found.len() > 1, args.settings.0.objects == Objects::Classes);
+    let clip = |found: Found| {
+        let takes_jpegs =
+            !set.is_empty() && records.takes_jpegs(&found.path, &found.name, has_company);
+        let usual = if takes_jpegs { ImageFormat::Jpeg } else { ImageFormat::Png };
+        let (targets, own_set) = targets(&own, &found.name, args)?;
         Ok(Clip {
-            targets: targets.collect::<Result<_>>()?,
+            targets: [plain.clone(), targets].concat(),
+            own_set,
+            share: (!set.is_empty()).then(|| records.share_of(&found.path)),
             name: found.name.display().to_string(),
             path: found.path.clone(),
             sources: sources(found, args),
             image_format: args.image_format.unwrap_or(usual),
-            colours: colours.clone(),
-            prefix,
+            colours: set.first().filter(|_| are_classes).map(Target::colours),
             has_company,
         })
     };
-    let mut clips = found.into_iter().zip(prefixes).map(clip).collect::<Result<Vec<_>>>()?;
-    let sets = shared.iter().map(|(format, pattern)| share_out(*format, pattern, &mut clips, args));
-    let sets = sets.collect::<Result<Vec<_>>>()?;
-    refuse_clashes(&clips, &sets)?;
+    let mut clips = found.into_iter().map(clip).collect::<Result<Vec<_>>>()?;
+    refuse_clashes(&clips, &set)?;
     if let Some(name) = args.only.iter().find(|name| clips.iter().all(|clip| clip.name != **name)) {
         bail!("no input is named {name:?}: --list shows the names");
     }
     clips.retain(|clip| args.only.is_empty() || args.only.contains(&clip.name));
-    Ok(Plan { clips, sets })
+    Ok(Plan { clips, set })
 }
 
-/// Checks the outputs that all of several inputs go into.
-fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
-    if let Some((format, _)) = shared
-        .iter()
-        .find(|(format, path)| found.len() > 1 && (!format.is_data_set() || path == "-"))
-    {
+/// Checks the `shared` outputs, which have no input's name in them. The `plain` ones are no data set.
+fn check_shared(
+    shared: &Outputs,
+    plain: &[Target],
+    found: &[Found],
+    is_new_set: bool,
+    args: &Args,
+) -> Result<()> {
+    if let Some(Target { format, .. }) = plain.first().filter(|_| found.len() > 1) {
         bail!(
             "there are {} inputs ({}, {}{}), so --{} needs a path with {NAME} in it, such as \
              'out/{NAME}{}'; to read images as one clip, give their folder",
@@ -106,11 +108,12 @@ fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
         );
     }
     ensure!(
-        shared.is_empty() || args.only.is_empty(),
+        shared.is_empty() || args.only.is_empty() || found.len() == 1,
         "--only cannot make a data set of all inputs: put {NAME} in each output's path"
     );
     ensure!(
-        args.val_share.is_none() || !shared.is_empty(),
+        args.val_share.is_none()
+            || shared.len() > plain.len() && (found.len() > 1 || args.stills || !is_new_set),
         "--val-share needs two inputs or more, or --stills, and --yolo or --coco without {NAME}"
     );
     for (_, path) in shared.iter().filter(|(format, _)| *format == Format::Coco) {
@@ -122,37 +125,32 @@ fn check_shared(shared: &Outputs, found: &[Found], args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// The output that remembers the inputs, if they all go into one: YOLO's, or else the first.
-fn data_set(outputs: &Outputs, args: &Args) -> Result<Option<Target>> {
-    let sets = outputs.iter().filter(|(format, path)| format.is_data_set() && !has(path, NAME));
-    let first = sets.min_by_key(|(format, _)| *format != Format::Yolo);
-    let first = first.map(|(format, pattern)| targets(*format, pattern, args)).transpose()?;
-    Ok(first.and_then(|all| all.into_iter().next()).filter(|target| !target.is_stream))
-}
-
-fn targets(format: Format, pattern: &Path, args: &Args) -> Result<Vec<Target>> {
-    let splits = if args.val_share.is_some() && has(pattern, SPLIT) { &SPLITS[..] } else { &[""] };
-    splits.iter().map(|split| Target::new(format, fill(pattern, SPLIT, split.as_ref()))).collect()
-}
-
-/// What each input's frames begin with. Those that the set has `known` before keep theirs.
-fn prefixes(found: &[Found], known: impl Fn(&Found) -> Option<String>) -> Vec<String> {
-    // Some disks and tools ignore case, and most pass over names that begin with a dot.
-    let mut taken = HashSet::new();
-    let kept: Vec<_> = found
-        .iter()
-        .map(|own| known(own).filter(|prefix| taken.insert(prefix.to_lowercase())))
-        .collect();
-    let new = |(own, kept): (&Found, Option<String>)| {
-        let flat =
-            own.name.display().to_string().replace('/', "_").trim_start_matches('.').to_owned();
-        let mut candidates =
-            [flat.clone()].into_iter().chain((2..).map(|number| format!("{flat}-{number}")));
-        let free =
-            || candidates.find(|prefix| !prefix.is_empty() && taken.insert(prefix.to_lowercase()));
-        kept.or((found.len() == 1).then(String::new)).or_else(free).unwrap_or_default()
-    };
-    found.iter().zip(kept).map(new).collect()
+/// Where `outputs` go for the input with this `name`: those that are no data set, and those that are.
+fn targets(outputs: &Outputs, name: &OsStr, args: &Args) -> Result<(Vec<Target>, Vec<Target>)> {
+    let has_frames = outputs.iter().any(|(format, _)| *format == Format::FramePngs);
+    let (mut plain, mut set) = (Vec::new(), Vec::new());
+    for (format, pattern) in outputs {
+        let path = fill(pattern, NAME, name);
+        let whole = Target::new(*format, path.clone())?;
+        let was_in_a_set = || !has(pattern, NAME) && !Ledger::peek(&whole).samples.is_empty();
+        if whole.is_stream
+            || !(format.is_data_set() || format.is_masks() && (has_frames || was_in_a_set()))
+        {
+            plain.push(whole);
+        } else if has(pattern, SPLIT) && args.val_share.is_some() {
+            for split in SPLITS {
+                set.push(Target {
+                    split: Some(split),
+                    ..Target::new(*format, fill(&path, SPLIT, split.as_ref()))?
+                });
+            }
+        } else {
+            set.push(whole);
+        }
+    }
+    // The first has the hidden files, and the others may lie within it.
+    set.sort_by_key(|target| target.format != Format::Yolo);
+    Ok((plain, set))
 }
 
 fn sources(Found { path, name, source }: Found, args: &Args) -> Result<Sources> {
@@ -165,18 +163,6 @@ fn sources(Found { path, name, source }: Found, args: &Args) -> Result<Sources> 
     let masks = mask_path
         .map(|path| Source::at(&path).with_context(|| format!("its masks, {}", path.display())));
     Sources::new(ready(source?), masks.transpose()?.map(ready), are_folders)
-}
-
-/// Also gives each clip its share to write.
-fn share_out(format: Format, pattern: &Path, clips: &mut [Clip], args: &Args) -> Result<DataSet> {
-    let targets = targets(format, pattern, args)?;
-    ensure!(
-        !targets[0].is_stream,
-        "--{} must be a plain file to take several inputs",
-        format.flag()
-    );
-    clips.iter_mut().for_each(|clip| clip.targets.push(targets[0].part(&clip.prefix)));
-    Ok(DataSet { parts: clips.iter().map(|clip| targets[0].part(&clip.prefix)).collect(), targets })
 }
 
 /// What lies before, between and after each `placeholder`.

@@ -2,7 +2,7 @@
 
 use crate::annotate::clip::Clip;
 use crate::annotate::job::Outcome;
-use crate::annotate::output::Kept;
+use crate::annotate::output::Tally;
 use crate::notes::say;
 
 /// The most failed inputs that the summary names again.
@@ -14,7 +14,7 @@ pub struct Summary {
     skipped: usize,
     upgraded: usize,
     frames: u64,
-    kept: Kept,
+    pub tally: Tally,
     incomplete: Vec<String>,
     failed: Vec<String>,
 }
@@ -23,19 +23,18 @@ impl Summary {
     pub fn add(&mut self, clip: &Clip, outcome: Option<Outcome>, has_faults: bool) {
         match outcome {
             None => self.failed.push(clip.name.clone()),
-            Some(Outcome::UpToDate) => self.skipped += 1,
+            Some(Outcome::UpToDate(tally)) => {
+                self.skipped += 1;
+                self.tally += tally;
+            }
             Some(_) if has_faults => self.incomplete.push(clip.name.clone()),
             Some(_) => self.done += 1,
         }
-        if let Some(Outcome::Written { frames, is_upgrade, kept }) = outcome {
-            self.keep(kept);
+        if let Some(Outcome::Written { frames, is_upgrade, tally }) = outcome {
+            self.tally += tally;
             self.upgraded += usize::from(is_upgrade);
             self.frames += frames;
         }
-    }
-
-    pub fn keep(&mut self, kept: Kept) {
-        self.kept = [self.kept, kept].into_iter().sum();
     }
 
     pub fn has_failures(&self) -> bool {
@@ -62,11 +61,19 @@ impl Summary {
                 parts.push(format!("{} {state} ({named}{more})", names.len()));
             }
         }
-        let Kept { changed, deleted } = self.kept;
+        let Tally { changed, deleted, removed, stayed } = self.tally;
         if changed + deleted > 0 {
             parts.push(format!("{changed} changed and {deleted} deleted by hand were kept so"));
         }
-        let plural = if self.frames == 1 { "" } else { "s" };
-        say(format_args!("{}; {} frame{plural} in {seconds:.1} s", parts.join(", "), self.frames));
+        let frames = |count: u64| format!("{count} frame{}", if count == 1 { "" } else { "s" });
+        let mut line = format!("{}; {} in {seconds:.1} s", parts.join(", "), frames(self.frames));
+        if removed > 0 {
+            line += &format!("; removed {} of earlier runs", frames(removed as u64));
+        }
+        if stayed > 0 {
+            line +=
+                &format!("; kept {} of earlier runs (--prune removes them)", frames(stayed as u64));
+        }
+        say(line);
     }
 }

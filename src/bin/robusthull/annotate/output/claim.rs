@@ -1,4 +1,4 @@
-//! The right to write an output, and the draft that it is written as.
+//! The right to write an output, its draft, and the steps from one to the other that survive a kill.
 
 use std::fs::{self, File, Permissions, TryLockError};
 use std::io::{self, Write};
@@ -7,11 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::ledger::{Ledger, State};
+use super::ledger::{Entry, Ledger, State, digest, key};
 use super::paths::{state_path, user_if_public};
-use super::publish::{Kept, Publication};
 use super::stamp::Stamp;
-use super::{Recipe, Target};
+use super::{Format, Recipe, Target};
 use crate::notes::Notes;
 
 /// The sole right to write an output. Dropped unpublished, it leaves the old output as it was.
@@ -21,14 +20,19 @@ pub struct Claim<'a> {
     pub draft: PathBuf,
     /// Locked. A stream has none.
     stamp: Option<File>,
-    /// Nor has one input's part of a data set, which no person sees.
-    pub ledger: Option<Ledger>,
+    /// Empty for a stream, and for a part, which no person sees.
+    pub ledger: Ledger,
 }
 
 impl<'a> Claim<'a> {
     pub fn new(target: &'a Target, notes: &Notes) -> Result<Self> {
         if target.is_stream {
-            return Ok(Self { target, draft: target.path.clone(), stamp: None, ledger: None });
+            return Ok(Self {
+                target,
+                draft: target.path.clone(),
+                stamp: None,
+                ledger: Ledger::default(),
+            });
         }
         let [stamp, draft] = ["stamps", "drafts"].map(|kind| state_path(&target.path, kind));
         let claim = || {
@@ -45,12 +49,12 @@ impl<'a> Claim<'a> {
                 ));
                 stamp.lock()?;
             }
-            let mut ledger = None;
-            if !target.is_part {
+            let mut ledger = Ledger::default();
+            if !matches!(target.format, Format::Part { .. }) {
                 ["ledgers", "ledger-drafts"]
                     .iter()
                     .try_for_each(|kind| make_folders_of(&state_path(&target.path, kind)))?;
-                ledger = Some(Ledger::open(target, &draft)?);
+                ledger = Ledger::open(target, &draft)?;
             }
             // A draft's name is fixed, so this clears away what a killed run left.
             remove(&draft)?;
@@ -75,46 +79,111 @@ impl<'a> Claim<'a> {
         beside.map_or_else(tempfile::tempfile, tempfile::tempfile_in)
     }
 
-    /// Moves the draft into place. Without a `recipe`, a rerun will make the output again.
-    pub fn publish(mut self, recipe: Option<&Recipe>, force: bool, notes: &Notes) -> Result<Kept> {
-        let Self { target, draft, stamp: Some(stamp), ledger } = &mut self else {
-            return Ok(Kept::default());
-        };
-        let mut publish = || {
-            stamp.set_len(0)?;
-            let force = force || target.format.is_for_looking_at();
-            let kept = match ledger {
-                Some(ledger) => {
-                    Publication { target, draft, ledger, recipe, force, notes }.run()?
-                }
-                None => remove(&target.path)
-                    .and_then(|()| fs::rename(&*draft, &target.path))
-                    .map(|()| Kept::default())?,
+    /// Moves these files of the draft, in this order, to the same places in the output.
+    pub fn put(&mut self, files: &[PathBuf]) -> io::Result<()> {
+        let (root, mut entries) = (&self.target.path, Vec::new());
+        for file in files {
+            let (key, new) = (key(file, self.target.format), digest(&self.draft.join(file))?);
+            let entry = match digest(&root.join(file)) {
+                Ok(old) => Entry { ours: vec![old, new], state: State::Published },
+                Err(_) => Entry { ours: vec![new], state: State::Arriving },
             };
-            stamp.write_all(&serde_json::to_vec(&Stamp::new(
-                target.format.flag(),
-                recipe,
-                &target.path,
-            ))?)?;
-            io::Result::Ok(kept)
-        };
-        publish().with_context(|| target.blame())
+            self.ledger.entries.insert(key.clone(), entry);
+            entries.push((key, Entry { ours: vec![new], state: State::Published }));
+        }
+        self.begin()?;
+        if root.exists() {
+            files
+                .iter()
+                .try_for_each(|file| move_file(&self.draft.join(file), &root.join(file)))?;
+        } else {
+            fs::rename(&self.draft, root)?;
+        }
+        self.ledger.entries.extend(entries);
+        Ok(())
+    }
+
+    /// Moves a draft that is one file into place. Unless it `is_ours`, it has a person's corrections.
+    /// `keys` are of what is new in it.
+    pub fn put_file(&mut self, is_ours: bool, keys: &[String]) -> io::Result<()> {
+        let new = Vec::from_iter(is_ours.then(|| digest(&self.draft)).transpose()?);
+        let old = digest(&self.target.path).ok().filter(|_| is_ours);
+        let published = |ours| Entry { ours, state: State::Published };
+        self.ledger
+            .entries
+            .insert(String::new(), published(old.into_iter().chain(new.clone()).collect()));
+        for key in keys {
+            self.ledger
+                .entries
+                .insert(key.clone(), Entry { ours: Vec::new(), state: State::Arriving });
+        }
+        self.begin()?;
+        File::open(&self.draft)?.sync_all()?;
+        fs::rename(&self.draft, &self.target.path)?;
+        self.ledger.entries.insert(String::new(), published(new));
+        self.ledger.entries.extend(keys.iter().map(|key| (key.clone(), published(Vec::new()))));
+        Ok(())
+    }
+
+    /// Removes these files of the output, in this order, and forgets them.
+    pub fn take_away(&mut self, files: &[PathBuf]) -> io::Result<()> {
+        if files.is_empty() {
+            return Ok(());
+        }
+        let keys: Vec<_> = files.iter().map(|file| key(file, self.target.format)).collect();
+        for key in &keys {
+            self.ledger.entries.entry(key.clone()).and_modify(|entry| entry.state = State::Leaving);
+        }
+        self.begin()?;
+        files.iter().try_for_each(|file| remove(&self.target.path.join(file)))?;
+        keys.iter().for_each(|key| _ = self.ledger.entries.remove(key));
+        Ok(())
+    }
+
+    /// Writes down what is about to happen.
+    pub fn begin(&self) -> io::Result<()> {
+        self.stamp.as_ref().map_or(Ok(()), |stamp| stamp.set_len(0))?;
+        match self.target.format {
+            Format::Part { .. } => Ok(()),
+            _ => self.ledger.save(self.target),
+        }
+    }
+
+    /// Records that the output is whole. Without a `recipe`, that is no reason for a rerun to skip it.
+    pub fn finish(&mut self, recipe: Option<&Recipe>) -> io::Result<()> {
+        self.begin()?;
+        let record =
+            serde_json::to_vec(&Stamp::new(self.target.format.flag(), recipe, &self.target.path))?;
+        self.stamp.as_mut().map_or(Ok(()), |stamp| stamp.write_all(&record))
     }
 }
 
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
         // After a failure, the next run learns from the draft what has not arrived.
-        let is_arriving =
-            |ledger: &Ledger| ledger.entries.values().any(|entry| entry.state == State::Arriving);
-        if self.stamp.is_some() && !self.ledger.as_ref().is_some_and(is_arriving) {
+        let is_arriving = self.ledger.entries.values().any(|entry| entry.state == State::Arriving);
+        if self.stamp.is_some() && !is_arriving {
             let _ = remove(&self.draft);
         }
     }
 }
 
+fn move_file(from: &Path, to: &Path) -> io::Result<()> {
+    to.parent().map_or(Ok(()), fs::create_dir_all)?;
+    match fs::rename(from, to) {
+        // The folder may be a mount point of its own, as in a container.
+        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {
+            let beside = to.with_file_name(".robusthull-draft");
+            fs::copy(from, &beside)
+                .and_then(|_| fs::rename(&beside, to))
+                .and_then(|()| fs::remove_file(from))
+        }
+        outcome => outcome,
+    }
+}
+
 /// Makes the two hidden folders above a state path. Whoever may write the outputs may write these.
-pub(super) fn make_folders_of(state: &Path) -> io::Result<()> {
+pub fn make_folders_of(state: &Path) -> io::Result<()> {
     let [_, inner, outer, folder, ..] = state.ancestors().collect::<Vec<_>>()[..] else {
         return Ok(());
     };
@@ -136,7 +205,7 @@ pub(super) fn make_folders_of(state: &Path) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn remove(path: &Path) -> io::Result<()> {
+pub fn remove(path: &Path) -> io::Result<()> {
     match path.symlink_metadata() {
         Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
         Ok(_) => fs::remove_file(path),

@@ -23,8 +23,15 @@ pub enum Format {
     PhiPngs,
     FramePngs,
     PreviewPngs,
-    PreviewPicture { jpeg: bool },
+    PreviewPicture {
+        jpeg: bool,
+    },
     PreviewVideo(Container),
+    /// What one input brings to a data set: its hulls, and its pictures for the outputs that have any.
+    Part {
+        for_yolo: bool,
+        for_frames: bool,
+    },
 }
 
 impl Format {
@@ -60,6 +67,10 @@ impl Format {
             Self::PhiPngs => "phi-pngs",
             Self::FramePngs => "frame-pngs",
             Self::PreviewPngs | Self::PreviewPicture { .. } | Self::PreviewVideo(_) => "preview",
+            Self::Part { for_yolo: false, for_frames: false } => "part",
+            Self::Part { for_yolo: true, for_frames: false } => "part for yolo",
+            Self::Part { for_yolo: false, for_frames: true } => "part for frames",
+            Self::Part { for_yolo: true, for_frames: true } => "part for yolo and frames",
         }
     }
 
@@ -82,10 +93,16 @@ impl Format {
         matches!(self, Self::Coco | Self::Yolo | Self::FramePngs)
     }
 
+    /// Whether it has labels, but is a data set's only beside `--frames`.
+    pub fn is_masks(self) -> bool {
+        matches!(self, Self::MaskPngs | Self::LabelPngs)
+    }
+
     /// Whether `--every` thins it out.
     pub fn is_sampled(self) -> bool {
         self.is_data_set()
-            || matches!(self, Self::MaskPngs | Self::LabelPngs | Self::PhiPngs | Self::PreviewPngs)
+            || self.is_masks()
+            || matches!(self, Self::Part { .. } | Self::PhiPngs | Self::PreviewPngs)
     }
 
     /// Whether it is a picture of the results, which nobody corrects.

@@ -24,8 +24,16 @@ pub struct Ledger {
     pub entries: BTreeMap<String, Entry>,
     /// What each input's frames begin with, by [`Target::input_key`].
     pub prefixes: BTreeMap<String, String>,
-    /// The split of each input or still.
+    /// The same for the other recordings that have been at an input's path.
+    pub other_prefixes: BTreeSet<(String, String)>,
+    /// How each input last went into the data set, by its key.
+    pub made: BTreeMap<String, Made>,
+    /// Where each of the data set's samples came from, by its name without an extension.
+    pub samples: BTreeMap<String, Origin>,
+    /// The split of each prefix, or of each still after a slash.
     pub splits: BTreeMap<String, String>,
+    /// The number of each class by our name for it, which a person may have changed in the output.
+    pub classes: BTreeMap<String, u32>,
     /// What an earlier release made the output from, if it was changed since. That release listed no
     /// files, so those that the same recipe makes, and that are missing, were deleted.
     pub inherited: Option<Recipe>,
@@ -39,6 +47,33 @@ pub struct Entry {
     /// The [`digest`]s of what we have put there.
     pub ours: Vec<u64>,
     pub state: State,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Made {
+    pub release: String,
+    /// Whether the frames that had to be encoded are JPEG.
+    pub has_jpegs: bool,
+    /// Its [`Recipe::hash`], once all of the input is in.
+    pub recipe: Option<u64>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Origin {
+    pub prefix: String,
+    /// Whether it goes into a split by itself.
+    pub is_still: bool,
+    /// Its [`Recipe::source`].
+    pub source: Option<u64>,
+    /// The checksum of its pixels in the input.
+    pub picture: Option<u64>,
+    /// The [`Recipe::hash`] of the last run that had it.
+    pub recipe: Option<u64>,
+    /// The `--shape` of its label, and the `--colours` that its classes went by.
+    pub shape: Option<String>,
+    pub colours: Option<String>,
 }
 
 /// All but the first are written down before the step, so that a kill leaves no doubt.
@@ -69,7 +104,25 @@ impl Ledger {
         ledger.save(target).map(|()| ledger)
     }
 
-    pub fn settle(&mut self, target: &Target, draft: &Path) {
+    /// Whether `file` is as we left it.
+    pub fn is_ours(&self, key: &str, file: &Path) -> bool {
+        self.entries
+            .get(key)
+            .is_some_and(|own| digest(file).is_ok_and(|sum| own.ours.contains(&sum)))
+    }
+
+    /// Whether `key` is in the output, unless a person has deleted it.
+    pub fn has_published(&self, key: &str) -> bool {
+        self.entries.get(key).is_some_and(|entry| entry.state != State::Leaving)
+    }
+
+    /// Each input's key with each of its prefixes. The latest come first.
+    pub fn recordings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let others = self.other_prefixes.iter().map(|(key, prefix)| (key, prefix));
+        self.prefixes.iter().chain(others).map(|(key, prefix)| (&**key, &**prefix))
+    }
+
+    fn settle(&mut self, target: &Target, draft: &Path) {
         let (waiting, is_waiting) = (files_of(draft, target.format), draft.is_file());
         self.entries.retain(|key, entry| {
             let has_arrived =
@@ -142,7 +195,7 @@ impl Ledger {
         }
         let mut earlier = vec![target.path.clone()];
         let parts = stamp.recipe.iter().flat_map(Recipe::inputs).filter_map(Recipe::part_in);
-        earlier.extend(parts.map(|(_, prefix)| target.part(prefix).path));
+        earlier.extend(parts.map(|(_, prefix)| target.old_part(prefix)));
         for key in earlier.iter().flat_map(|path| keys_in(path, target.format)) {
             ledger.entries.entry(key).or_default();
         }
@@ -152,15 +205,12 @@ impl Ledger {
 }
 
 /// The keys of what an output, or one input's part of it, has in it.
-pub fn keys_in(output: &Path, format: Format) -> BTreeSet<String> {
+fn keys_in(output: &Path, format: Format) -> BTreeSet<String> {
     if format != Format::Coco {
         return files_of(output, format).into_keys().collect();
     }
-    File::open(output)
-        .and_then(|file| Document::names(BufReader::new(file)))
-        .unwrap_or_default()
-        .into_iter()
-        .collect()
+    let document = fs::read_to_string(output).ok().and_then(|text| Document::read(&text).ok());
+    document.iter().flat_map(Document::names).map(String::from).collect()
 }
 
 /// The files of an output by their keys.
@@ -176,7 +226,7 @@ pub fn files_of(output: &Path, format: Format) -> BTreeMap<String, Vec<PathBuf>>
 }
 
 /// A file's path within its output, as text. A YOLO file has the same key in either split.
-fn key(path: &Path, format: Format) -> String {
+pub fn key(path: &Path, format: Format) -> String {
     let is_split = |place: usize, part: &std::ffi::OsStr| {
         format == Format::Yolo && place == 1 && SPLITS.iter().any(|own| part == *own)
     };

@@ -10,7 +10,7 @@ pub fn has_stamp(path: &Path) -> bool {
     state_path(&resolve(path), "stamps").exists()
 }
 
-pub(super) fn state_path(output: &Path, kind: &str) -> PathBuf {
+pub fn state_path(output: &Path, kind: &str) -> PathBuf {
     let folder = output.parent().unwrap_or(output);
     let own = user_if_public(folder).map(|user| format!("{STATE_FOLDER}-{user}"));
     let state = folder.join(own.as_deref().unwrap_or(STATE_FOLDER));

@@ -17,7 +17,7 @@ use crate::annotate::args::ImageFormat;
 use crate::annotate::sources::Sources;
 
 const VERSION: u32 = 1;
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
+pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Serialize, Deserialize)]
 pub struct Stamp {
@@ -138,13 +138,19 @@ impl Recipe {
         Some((split, path.rsplit('/').next()?))
     }
 
-    /// For a data set that is put together from `parts`, each with the split that it is in.
-    pub fn of_parts<'a>(parts: impl Iterator<Item = (&'a Path, &'a str)>) -> Self {
-        let input = |(part, split): (&Path, &str)| Input {
-            path: format!("{split}: {}", part.display()),
-            fingerprint: Fingerprint::of(&[part]),
-        };
-        Self { inputs: parts.map(input).collect(), options: BTreeMap::new() }
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options.get(name).map(String::as_str)
+    }
+
+    /// Stands for all of it, in this release.
+    pub fn hash(&self) -> u64 {
+        stable_hash(&serde_json::to_vec(&(RELEASE, self)).unwrap_or_default())
+    }
+
+    /// Stands for the pictures alone, as the files of the input with this `key` are now. A pipe has none.
+    pub fn source(&self, key: &str) -> Option<u64> {
+        let Fingerprint { files, digest } = self.inputs.first()?.fingerprint;
+        (files > 0).then(|| stable_hash(format!("{files} {digest} {key}").as_bytes()))
     }
 }
 

@@ -7,12 +7,12 @@ use anyhow::{Result, ensure};
 use super::paths::{resolve, state_path};
 use super::stamp::Stamp;
 use super::{Format, Recipe};
-use crate::export::Yolo;
+use crate::export::yolo;
+use crate::notes::Notes;
 
-/// The name of the part that has no prefix. No prefix begins with a dot.
-const FIRST: &str = ".first";
 const STDOUT: &str = "-";
 
+#[derive(Clone)]
 pub struct Target {
     pub format: Format,
     /// As the user gave it.
@@ -21,8 +21,8 @@ pub struct Target {
     pub path: PathBuf,
     /// Standard output, a pipe or a device: written as it comes, and never replaced.
     pub is_stream: bool,
-    /// Whether it is one clip's share of a data set.
-    pub is_part: bool,
+    /// If it has only one split of a data set.
+    pub split: Option<&'static str>,
 }
 
 impl Target {
@@ -43,14 +43,12 @@ impl Target {
             (_, true) => shown.clone(),
             _ => resolve(&shown),
         };
-        Ok(Self { format, shown, path, is_stream, is_part: false })
+        Ok(Self { format, shown, path, is_stream, split: None })
     }
 
-    /// Where the share of the clip with `prefix` is kept, for as long as the set may be made again.
-    pub fn part(&self, prefix: &str) -> Self {
-        let path =
-            state_path(&self.path, "parts").join(if prefix.is_empty() { FIRST } else { prefix });
-        Self { shown: self.shown.clone(), path, is_part: true, ..*self }
+    /// Where releases up to 0.3 kept the frames of the input with `prefix`, as an output of their own.
+    pub fn old_part(&self, prefix: &str) -> PathBuf {
+        state_path(&self.path, "parts").join(if prefix.is_empty() { ".first" } else { prefix })
     }
 
     pub fn is_from_another_release(&self) -> bool {
@@ -64,7 +62,7 @@ impl Target {
     /// The folder that gets an image per frame.
     pub fn image_folder(&self) -> Option<PathBuf> {
         match self.format {
-            Format::Yolo => Some(resolve(&self.path.join(Yolo::IMAGES))),
+            Format::Yolo => Some(resolve(&self.path.join(yolo::IMAGES))),
             format => format.is_folder().then(|| self.path.clone()),
         }
     }
@@ -93,6 +91,29 @@ impl Target {
     /// Where the inputs of a data set agree on the classes of colours.
     pub fn colours(&self) -> PathBuf {
         state_path(&self.path, "colours")
+    }
+
+    /// Says that it has `files` of some kind, unless there are none.
+    pub fn warn_of(&self, files: &[PathBuf], kind: &str, remedy: &str, notes: &Notes) {
+        if let [first, ..] = files {
+            let (shown, count, first) = (self.shown.display(), files.len(), first.display());
+            notes.warn(format_args!("{shown} has {count} {kind}, such as {first}{remedy}"));
+        }
+    }
+
+    pub fn warn_of_corrections(&self, changed: &[PathBuf], deleted: &[PathBuf], notes: &Notes) {
+        self.warn_of(
+            changed,
+            "files that were changed by hand and are kept",
+            ": --force replaces them",
+            notes,
+        );
+        self.warn_of(
+            deleted,
+            "files that were deleted by hand and stay so",
+            ": --force brings them back",
+            notes,
+        );
     }
 
     /// Names the output in an error.

@@ -1,0 +1,78 @@
+//! A data set, which only grows.
+//!
+//! A set is made of samples. Each is one picture with its labels, in all of the set's outputs. A run
+//! adds the samples of its inputs, and looks at no others. One rule guards those that are there: a
+//! sample is made again only from the same picture, and only if no person has touched any of it.
+
+mod classes;
+mod contents;
+mod growth;
+mod input;
+mod naming;
+mod records;
+mod revision;
+mod splits;
+mod takeover;
+mod writing;
+
+use anyhow::{Context, Result};
+
+use self::contents::Contents;
+use self::input::Arrival;
+pub use self::input::Input;
+pub use self::records::Records;
+use self::records::waiting_room;
+use super::Args;
+use super::output::ledger::is_blank;
+use super::output::{Claim, Tally, Target, make_folders_of, remove};
+use crate::notes::Notes;
+
+/// The sole right to write a set's outputs.
+pub struct DataSet<'a> {
+    claims: Vec<Claim<'a>>,
+}
+
+impl<'a> DataSet<'a> {
+    /// There is at least one of `targets`.
+    pub fn claim(targets: &'a [Target], notes: &Notes) -> Result<Self> {
+        let claims = targets.iter().map(|target| Claim::new(target, notes));
+        let claims = claims.collect::<Result<_>>()?;
+        make_folders_of(&waiting_room(&targets[0])).with_context(|| targets[0].blame())?;
+        Ok(Self { claims })
+    }
+
+    /// Before the work, makes sure that the set can be added to. A new one numbers its colours afresh.
+    pub fn prepare(&self, args: &Args) -> Result<()> {
+        for claim in &self.claims {
+            contents::Listing::read(claim, args.force)?;
+        }
+        let first = self.claims[0].target;
+        make_folders_of(&first.colours()).with_context(|| first.blame())?;
+        if is_blank(&first.path) && is_blank(&waiting_room(first)) {
+            remove(&first.colours()).with_context(|| first.blame())?;
+        }
+        Ok(())
+    }
+
+    /// Takes in the parts of all `inputs` of this run. A set that `is_named` after its input has no other.
+    pub fn grow(
+        self,
+        inputs: &[Input],
+        is_named: bool,
+        args: &Args,
+        notes: &Notes,
+    ) -> Result<Tally> {
+        let first = self.claims[0].target;
+        let arrivals = inputs.iter().filter_map(|input| Arrival::of(input, args).transpose());
+        let mut arrivals =
+            arrivals.collect::<Result<Vec<_>, _>>().with_context(|| first.blame())?;
+        let (mut set, mut tally) = (Contents::read(self.claims, args.force)?, Tally::default());
+        if !arrivals.is_empty() || !set.ids().is_empty() {
+            takeover::complete(&mut set);
+            naming::place(&mut set, &mut arrivals, inputs, is_named, notes);
+            tally = growth::grow(&mut set, &arrivals, inputs, args, notes)?;
+        }
+        remove(&waiting_room(first)).with_context(|| first.blame())?;
+        Ok(tally)
+    }
+}

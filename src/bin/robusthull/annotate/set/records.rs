@@ -1,0 +1,107 @@
+//! What a data set's ledgers say of an input, before it is worked on.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::naming::{flattened, has_same_name};
+use crate::annotate::args::ImageFormat;
+use crate::annotate::clip::Share;
+use crate::annotate::output::ledger::{Ledger, files_of, is_blank};
+use crate::annotate::output::{Format, RELEASE, Target, resolve, stable_hash, state_path};
+
+pub struct Records<'a> {
+    targets: &'a [Target],
+    ledgers: Vec<Ledger>,
+    /// The format of each picture by its name, if no ledger knows any input.
+    unrecorded: OnceCell<BTreeMap<String, ImageFormat>>,
+}
+
+/// Where the parts wait for the set whose first output is `target`.
+pub fn waiting_room(target: &Target) -> PathBuf {
+    state_path(&target.path, "waiting")
+}
+
+impl<'a> Records<'a> {
+    pub fn peek(targets: &'a [Target]) -> Self {
+        Self {
+            targets,
+            ledgers: targets.iter().map(Ledger::peek).collect(),
+            unrecorded: OnceCell::new(),
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.targets.iter().all(|target| is_blank(&target.path))
+    }
+
+    pub fn share_of(&self, input: &Path) -> Share {
+        let has = |format| self.targets.iter().any(|target| target.format == format);
+        let format =
+            Format::Part { for_yolo: has(Format::Yolo), for_frames: has(Format::FramePngs) };
+        let given = std::path::absolute(input).unwrap_or_else(|_| resolve(input));
+        let name = format!("{:016x}", stable_hash(given.as_os_str().as_encoded_bytes()));
+        let part = Target {
+            format,
+            path: waiting_room(&self.targets[0]).join(name),
+            ..self.targets[0].clone()
+        };
+        let (mut recipes, mut is_of_another_release) = (Vec::new(), false);
+        for (target, ledger) in self.targets.iter().zip(&self.ledgers) {
+            let key = target.input_key(input);
+            let made = ledger.made.get(&key);
+            is_of_another_release |= ledger.prefixes.contains_key(&key)
+                && made.is_none_or(|made| made.release != RELEASE);
+            recipes.push(made.and_then(|made| made.recipe));
+        }
+        let recipe = recipes[0].filter(|_| recipes.iter().all(|own| *own == recipes[0]));
+        Share { part, recipe, is_of_another_release }
+    }
+
+    /// Whether its frames are JPEG by default. They are as they were, and PNG only for a lone input
+    /// that begins a set.
+    pub fn takes_jpegs(&self, input: &Path, name: &OsStr, has_company: bool) -> bool {
+        let mut known = Vec::new();
+        for (target, ledger) in self.targets.iter().zip(&self.ledgers) {
+            let own = target.input_key(input);
+            // One of the same name may be this one, before it was moved.
+            for (key, prefix) in
+                ledger.prefixes.iter().filter(|(key, _)| **key == own || has_same_name(key, input))
+            {
+                known.push((
+                    *key != own,
+                    ledger.made.get(key).map_or(!prefix.is_empty(), |made| made.has_jpegs),
+                ));
+            }
+        }
+        if let Some((_, has_jpegs)) = known.into_iter().min() {
+            return has_jpegs;
+        }
+        if self.ledgers.iter().any(|ledger| !ledger.prefixes.is_empty()) {
+            return true;
+        }
+        // A set whose records were lost still shows it in its files' names.
+        let pictures = self.unrecorded.get_or_init(|| {
+            let own = self
+                .targets
+                .iter()
+                .filter(|target| matches!(target.format, Format::Yolo | Format::FramePngs));
+            let files = own
+                .flat_map(|target| files_of(&target.path, target.format).into_values())
+                .flatten();
+            files
+                .filter_map(|file| {
+                    Some((file.file_name()?.display().to_string(), ImageFormat::of(&file)?))
+                })
+                .collect()
+        });
+        let format_of = |start: String| {
+            let first = pictures.range(start.clone()..).next();
+            first.filter(|(name, _)| name.starts_with(&start)).map(|(_, &format)| format)
+        };
+        let shown = format_of(format!("{}_", flattened(&name.to_string_lossy())))
+            .or_else(|| format_of("frame_".into()));
+        shown.map_or(has_company, |format| format == ImageFormat::Jpeg)
+    }
+}

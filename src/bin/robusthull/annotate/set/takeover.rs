@@ -1,0 +1,70 @@
+//! Releases up to 0.3 kept no record of samples or classes. Their stamps tell what can be known.
+
+use std::collections::BTreeMap;
+
+use super::classes::usual_number;
+use super::contents::Contents;
+use super::input::origin;
+use crate::annotate::output::ledger::{Origin, State};
+use crate::annotate::output::{Recipe, Stamp};
+use crate::export::Categories;
+
+/// Gives an origin to each sample that we have written, and that has none.
+pub fn complete(set: &mut Contents) {
+    for store in &set.stores {
+        let first = set.outputs[store.outputs[0]].claim.target;
+        let mut known = BTreeMap::<(usize, String), Origin>::new();
+        for (id, file) in
+            store.items.iter().flat_map(|(id, item)| item.all().map(move |file| (id, file)))
+        {
+            let claim = &mut set.outputs[file.output].claim;
+            let (target, ledger) = (claim.target, &mut claim.ledger);
+            let is_ours =
+                ledger.entries.get(&file.key).is_some_and(|entry| entry.state != State::Found);
+            if !is_ours || ledger.samples.contains_key(id) {
+                continue;
+            }
+            // Release 0.2 has its prefixes only among its splits.
+            let is_prefix = |start: &&str| {
+                ledger.splits.contains_key(*start)
+                    || ledger.prefixes.values().any(|own| own == start)
+            };
+            let prefix = id
+                .rmatch_indices('_')
+                .map(|(end, _)| &id[..end])
+                .find(is_prefix)
+                .unwrap_or_default();
+            let own = known.entry((file.output, prefix.into())).or_insert_with(|| {
+                let lone = recipe_of(&target.path).filter(|_| prefix.is_empty());
+                let Some(recipe) = lone.or_else(|| recipe_of(&first.old_part(prefix))) else {
+                    return Origin { prefix: prefix.into(), ..Origin::default() };
+                };
+                let names = recipe.option("class-names").and_then(|names| names.parse().ok());
+                let label = recipe.option("label").unwrap_or_default();
+                let categories =
+                    Categories::new(label, &names.unwrap_or_default(), &BTreeMap::new());
+                let numbered = |class| {
+                    Some((
+                        categories.name(class).into(),
+                        usual_number(store.format, &categories, class)?,
+                    ))
+                };
+                ledger.classes.extend(categories.known().filter_map(numbered));
+                let key = ledger
+                    .prefixes
+                    .iter()
+                    .find(|(_, own)| *own == prefix)
+                    .map_or("", |(key, _)| key);
+                origin(&recipe, key, prefix)
+            });
+            ledger.samples.insert(id.clone(), own.clone());
+        }
+    }
+}
+
+/// Unless the output was put together from several inputs.
+fn recipe_of(output: &std::path::Path) -> Option<Recipe> {
+    Stamp::of(output)?
+        .recipe
+        .filter(|recipe| recipe.inputs().all(|input| Recipe::part_in(input).is_none()))
+}
