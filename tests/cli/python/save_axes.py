@@ -38,7 +38,9 @@ tifffile.imwrite("plain/short.tif", truncate=True, byteorder=">", **in_time, **f
 tifffile.imwrite("channels.tif", imagej=True, **first)
 planes = {"photometric": "rgb", "planarconfig": "separate"}
 for kind in ("u1", "i4", "f4"):
-    tifffile.imwrite(f"plain/{kind}.tif", stack[:, 0].astype(kind), metadata={"axes": "TYX"}, **planes)
+    tifffile.imwrite(
+        f"plain/{kind}.tif", stack[:, 0].astype(kind), metadata={"axes": "TYX"}, **planes
+    )
 for name, metadata in [("shaped", {}), ("bare", None), ("colours", {"axes": "SYX"})]:
     tifffile.imwrite(f"{name}.tif", grey[:, 0], metadata=metadata, **planes)
 for compression in ("lzw", "zstd"):
