@@ -74,7 +74,9 @@ class Stream:
         if stack is None:
             hulls, messages = self.native.process(with_whole_rows(array), pts, (time, meanings))
         elif self.size is None:
-            raise ValueError("the first frame has no mask, and so no size: give it an empty one")
+            raise ValueError(
+                "an empty first frame has no size: give {1: np.zeros((height, width))}"
+            )
         else:
             masks = [(value, with_whole_rows(stack[value])) for value in sorted(stack)]
             hulls, messages = self.native.process_stack(masks, self.size, pts, (time, meanings))

@@ -86,7 +86,7 @@ fn one_replaced_photo_is_added_alone() {
     scratch.clip("photos", 3);
     scratch.annotate(&format!("photos --stills {ALL}")).cleanly();
     scratch.save("photos/1.png", &blocks(&[(moving_block(9), 255)]));
-    scratch.annotate(&format!("photos --stills {ALL}")).succeeds().says("1 pictures of photos");
+    scratch.annotate(&format!("photos --stills {ALL}")).succeeds().says("1 of its frames");
     assert_eq!(frames(&scratch), "0 1 2 photos_1");
 }
 
@@ -100,7 +100,7 @@ fn a_coco_file_without_frames_follows_the_files_that_it_names() {
     scratch.annotate("masks --stills --coco coco.json").cleanly().says("removed 1 frame");
     assert_eq!(coco(&scratch, "annotations", "bbox"), ["[21,31,42,35]", "[39,31,42,35]"]);
     scratch.clip("more", 1);
-    scratch.annotate("more --coco coco.json").cleanly();
+    scratch.annotate("more --coco coco.json").succeeds().says("with more_ before them");
     assert_eq!(coco(&scratch, "images", "file_name"), ["0.png", "1.png", "more_0.png"]);
 }
 
@@ -116,6 +116,8 @@ fn a_corrected_coco_file_keeps_its_images_and_a_deleted_image_leaves_it() {
     run("").fails(1, "cannot add to coco.json");
     scratch.write("coco.json", format!("\u{feff}{}", text.replace("\"object\"", "\"gull\"")));
     fs::remove_file(scratch.path("frames/frame_000001.png")).unwrap();
+    run("").succeeds().says("pictures were deleted");
+    assert_eq!(scratch.list(".robusthull/backups").len(), 1);
     for more in ["", " --image-format jpeg"] {
         run(more).succeeds();
         assert_eq!(scratch.list("frames"), ["frame_000000.png", "frame_000002.png"]);
@@ -203,4 +205,134 @@ fn a_coco_file_names_the_very_pictures_that_frames_writes() {
         }
     }
     scratch.annotate("one two --coco {name}.json --frames all").succeeds().says("may not name");
+}
+
+#[test]
+fn a_video_that_was_cut_short_replaces_no_label_of_the_whole_one() {
+    let scratch = Scratch::new();
+    scratch.video("a.y4m", 0, 4);
+    scratch.annotate("a.y4m --yolo set").cleanly();
+    let before = scratch.contents("set");
+    scratch.shell("truncate -s -30000 a.y4m").succeeds();
+    scratch.annotate("a.y4m --yolo set --min-area 9999").fails(1, "1 incomplete");
+    assert!(scratch.contents("set") == before);
+}
+
+#[test]
+fn a_renamed_video_is_told_of_and_stays_in_its_split() {
+    let scratch = Scratch::new();
+    (0..4).for_each(|top| scratch.video(&format!("videos/{top}.y4m"), top, 1));
+    scratch.annotate("videos --yolo set --val-share 0.5").cleanly();
+    let before = ["train", "val"].map(|split| scratch.list(&format!("set/images/{split}")));
+    scratch.shell("for n in 0 1 2 3; do mv videos/$n.y4m videos/x$n.y4m; done").succeeds();
+    scratch.annotate("videos --yolo set").succeeds().says("already has pictures of x0");
+    scratch.annotate("videos --yolo set --prune").cleanly().says("removed 4 frames");
+    for (split, names) in ["train", "val"].iter().zip(before) {
+        let renamed: Vec<_> = names.iter().map(|name| format!("x{name}")).collect();
+        assert_eq!(scratch.list(&format!("set/images/{split}")), renamed);
+    }
+    scratch.annotate("videos/x0.y4m --yolo set --prune").succeeds().says("has no frames");
+}
+
+#[test]
+fn a_set_keeps_its_share_and_its_splits_agree_on_the_classes() {
+    let scratch = Scratch::new();
+    let run = |tops: std::ops::Range<i32>, flags: &str| {
+        let folder = tops.start;
+        tops.for_each(|top| scratch.video(&format!("{folder}/{top}.y4m"), top, 1));
+        scratch.annotate(&format!("{folder} {flags}")).succeeds();
+    };
+    run(0..2, "--yolo set --val-share 0.2");
+    run(2..10, "--yolo set");
+    assert_eq!(scratch.list("set/images/val").len(), 2);
+    for (tops, label) in [(10..12, "bird"), (12..13, "cat"), (13..14, "dog")] {
+        run(tops, &format!("--coco {{split}}.json --val-share 0.5 --label {label}"));
+    }
+    let classes =
+        |file| serde_json::from_str::<Value>(&scratch.read(file)).unwrap()["categories"].clone();
+    assert_eq!(
+        (classes("train.json"), &classes("val.json")[2]["name"]),
+        (classes("val.json"), &"dog".into())
+    );
+}
+
+#[test]
+fn no_label_gets_another_class_in_silence() {
+    for upset in [
+        "cd set/labels; mkdir old; mv *.txt old",
+        "mv set/labels elsewhere; ln -s ../elsewhere set/labels",
+    ] {
+        let scratch = Scratch::new();
+        (0..)
+            .zip(["a", "b", "c"])
+            .for_each(|(top, name)| scratch.video(&format!("{name}.y4m"), top, 1));
+        let run = |words: &str| scratch.annotate(&format!("{words} --yolo set")).succeeds();
+        let classes =
+            || scratch.read("set/data.yaml").rsplit(": ").next().unwrap().replace('"', "");
+        run("a.y4m --label bird");
+        scratch.shell(upset).succeeds();
+        run("b.y4m --label cat");
+        run("b.y4m --label dog").says("labels of --label cat that now get another class");
+        assert_eq!(classes(), "[bird, cat, dog]\n");
+        // A class that was taken out has not been renamed to the one that took its number.
+        scratch.write("set/data.yaml", "names: [bird, dog]");
+        run("c.y4m --label cat");
+        assert_eq!(classes(), "[bird, dog, cat]\n");
+    }
+}
+
+#[test]
+fn labels_stay_with_their_pictures_when_a_command_leaves_frames_out() {
+    let scratch = Scratch::new();
+    scratch.save("clip/0.bmp", &blocks(&[(moving_block(0), 255)]));
+    scratch.annotate("clip --coco coco.json --frames frames --mask-pngs masks").cleanly();
+    let masks = scratch.contents("masks");
+    scratch.annotate("clip --coco coco.json --shape box").cleanly();
+    assert_eq!(coco(&scratch, "images", "file_name"), ["0.png"]);
+    scratch.save("clip/0.bmp", &blocks(&[(moving_block(9), 255)]));
+    for output in ["--coco coco.json", "--mask-pngs masks"] {
+        scratch.annotate(&format!("clip {output}")).succeeds().says("with clip_ before them");
+    }
+    assert_eq!(coco(&scratch, "annotations", "bbox"), ["[21,31,42,35]", "[39,31,42,35]"]);
+    assert_eq!(scratch.contents("masks")["masks/0.png"], masks["masks/0.png"]);
+}
+
+#[test]
+fn a_coco_file_follows_no_other_input_of_the_same_name() {
+    let scratch = Scratch::new();
+    scratch.clip("masks", 1);
+    scratch.save("in/masks/0.png", &blocks(&[(moving_block(9), 255)]));
+    for input in ["masks", "in/masks"] {
+        scratch.annotate(&format!("{input} --coco in/{{name}}.json")).succeeds();
+    }
+    assert_eq!(scratch.read("in/masks.json").matches("bbox").count(), 2);
+}
+
+#[test]
+fn a_picture_without_a_record_is_known_in_either_format() {
+    for [first, second] in [["png", "jpeg"], ["jpeg", "png"]] {
+        let scratch = Scratch::new();
+        scratch.video("a.y4m", 0, 2);
+        scratch.annotate(&format!("a.y4m --frames frames --image-format {first}")).cleanly();
+        fs::remove_dir_all(scratch.path(".robusthull")).unwrap();
+        scratch.annotate(&format!("a.y4m --frames frames --image-format {second}")).succeeds();
+        assert_eq!(scratch.list("frames").len(), 2);
+    }
+}
+
+#[test]
+fn a_move_into_splits_that_was_killed_is_finished() {
+    let scratch = Scratch::new();
+    scratch.clip("photos", 4);
+    scratch.annotate("photos --stills --yolo set").cleanly();
+    scratch.shell("cd set; mkdir labels/val; ln labels/0.txt labels/val").succeeds();
+    scratch.annotate("photos --stills --yolo set --val-share 0.25").cleanly();
+    assert_eq!(
+        ["images", "labels"].map(|folder| scratch.list(&format!("set/{folder}"))),
+        [["train", "val"]; 2]
+    );
+    assert_eq!(
+        [scratch.list("set/images/val"), scratch.list("set/labels/val")],
+        [["0.png"], ["0.txt"]]
+    );
 }

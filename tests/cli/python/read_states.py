@@ -43,8 +43,12 @@ def read_yolo(state, deleted):
 
 
 def read_coco(state, deleted):
+    names = {}
     for file in state.glob("coco/*.json"):
         data = COCO(file)
+        assert all(
+            names.setdefault(own["id"], own["name"]) == own["name"] for own in data.cats.values()
+        )
         assert len(data.anns) == len(data.imgs) == len(data.dataset["images"]), file
         for found in data.anns.values():
             path = f"coco/images/{data.imgs[found['image_id']]['file_name']}"

@@ -41,6 +41,11 @@ for kind in ("u1", "i4", "f4"):
     tifffile.imwrite(
         f"plain/{kind}.tif", stack[:, 0].astype(kind), metadata={"axes": "TYX"}, **planes
     )
+for kind, axes in [("masks", "TYX"), ("colours", "TSYX")]:
+    data = grey[:, 0] if kind == "masks" else grey[:, [0, 0, 0]]
+    for compression in (None, "lzw"):
+        tiled = {"tile": (48, 48), "compression": compression, "metadata": {"axes": axes}}
+        tifffile.imwrite(f"plain/tiled-{kind}-{compression}.tif", data, **tiled, **planes)
 for name, metadata in [("shaped", {}), ("bare", None), ("colours", {"axes": "SYX"})]:
     tifffile.imwrite(f"{name}.tif", grey[:, 0], metadata=metadata, **planes)
 for compression in ("lzw", "zstd"):

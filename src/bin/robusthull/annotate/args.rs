@@ -16,7 +16,7 @@ use crate::flags::{COMMON, SettingFlags, StyleFlags, between};
 use crate::input::names::has_extension;
 use crate::input::{Colour, Content, Hints, Raster, parse_axes, parse_colour};
 
-const USUAL_LABEL: &str = "object";
+pub const USUAL_LABEL: &str = "object";
 const EXAMPLES: &str = "\
 Examples:
   A folder of masks, as JSON lines:

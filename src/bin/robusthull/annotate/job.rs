@@ -1,6 +1,7 @@
 //! One clip, from its first frame to its finished outputs.
 
 use std::collections::VecDeque;
+use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
@@ -14,7 +15,10 @@ use super::pairing;
 use super::set::{DataSet, Input, Records};
 use super::sources::Sources;
 use crate::input::Source;
+use crate::input::names::has_extension;
 use crate::notes::{Notes, describe};
+
+const BARE_STREAMS: &[&str] = &["h264", "264", "avc", "h265", "265", "hevc"];
 
 pub struct Job<'a> {
     pub clip: &'a Clip,
@@ -44,10 +48,11 @@ impl<'a> Job<'a> {
             return self.write(sources, None, advance);
         }
         let set = DataSet::claim(&clip.own_set, notes)?;
+        set.prepare(args)?;
         let share = Records::peek(&clip.own_set).share_of(&clip.path);
         let mut outcome = self.write(sources, Some(&share), advance)?;
         let input = Input { clip, part: Some(&share.part), is_whole: !notes.has_faults() };
-        let grown = set.grow(&[input], true, args, notes)?;
+        let grown = set.grow(&[input], args, notes)?;
         if let Outcome::Written { tally, .. } | Outcome::UpToDate(tally) = &mut outcome {
             *tally += grown;
         }
@@ -79,11 +84,8 @@ impl<'a> Job<'a> {
         warn_of_layout(clip, sources, notes);
         let mut feed = Feed::open(sources, clip, args, notes)?;
         let first = feed.next()?.context("no frame could be read")?;
-        if feed.rate().is_none()
-            && args.settings.given_frame_rate().is_none()
-            && clip.targets.iter().any(|target| target.format == Format::Tracks)
-        {
-            notes.warn("it has no frame rate, so the times and speeds of --tracks assume 25 frames a second: give --frame-rate");
+        if clip.targets.iter().any(|target| target.format == Format::Tracks) {
+            warn_of_an_assumed_rate(&clip.path, feed.rate(), args, notes);
         }
         let targets = clip.targets.iter().chain(shares().map(|share| &share.part));
         let claims = targets.map(|target| Claim::new(target, notes)).collect::<Result<Vec<_>>>()?;
@@ -145,6 +147,14 @@ impl<'a> Job<'a> {
             tally += publish(claim, recipe, args.force, notes)?;
         }
         Ok(Outcome::Written { frames, is_upgrade, tally })
+    }
+}
+
+fn warn_of_an_assumed_rate(input: &Path, rate: Option<gst::Fraction>, args: &Args, notes: &Notes) {
+    // GStreamer gives this rate to a bare stream that states none.
+    let is_made_up = |rate| rate == gst::Fraction::from(25) && has_extension(input, BARE_STREAMS);
+    if args.settings.given_frame_rate().is_none() && rate.is_none_or(is_made_up) {
+        notes.warn("its frame rate is not known, so the times and speeds of --tracks assume 25 frames a second: give --frame-rate");
     }
 }
 

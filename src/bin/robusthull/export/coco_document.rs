@@ -7,7 +7,7 @@ use serde::de::Error;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Document {
     pub(super) images: Vec<Item>,
     pub(super) annotations: Vec<Item>,
@@ -16,7 +16,6 @@ pub struct Document {
     pub(super) rest: BTreeMap<String, String>,
 }
 
-#[derive(Clone)]
 pub(super) struct Item {
     pub id: String,
     /// An image's file, or the id of an annotation's image.
@@ -55,8 +54,8 @@ impl Document {
     }
 
     /// Takes out the images with these `names`, and their annotations.
-    pub fn remove(&mut self, names: &HashSet<&str>) {
-        let removed = self.images.extract_if(.., |image| names.contains(&*image.image));
+    pub fn remove(&mut self, names: &HashSet<String>) {
+        let removed = self.images.extract_if(.., |image| names.contains(&image.image));
         let ids: HashSet<_> = removed.map(|image| image.id).collect();
         self.annotations.retain(|own| !ids.contains(&own.image));
     }

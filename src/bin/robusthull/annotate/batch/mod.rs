@@ -46,7 +46,7 @@ pub fn run(Plan { clips, set }: &Plan, args: &Args) -> Result<ExitCode> {
             part: outcome.and(clip.share.as_ref()).map(|share| &share.part),
             is_whole: outcome.is_some() && !has_faults,
         });
-        summary.tally += set.grow(&inputs.collect::<Vec<_>>(), false, args, &notes)?;
+        summary.tally += set.grow(&inputs.collect::<Vec<_>>(), args, &notes)?;
     }
     clips
         .iter()
@@ -54,7 +54,7 @@ pub fn run(Plan { clips, set }: &Plan, args: &Args) -> Result<ExitCode> {
         .for_each(|(clip, (outcome, has_faults))| summary.add(clip, outcome, has_faults));
     // A lone input's error has said it all.
     if !args.quiet && (clips.len() > 1 || !summary.has_failures()) {
-        summary.print(started.elapsed().as_secs_f64());
+        summary.print(started.elapsed().as_secs_f64(), args.prune);
     }
     Ok(ExitCode::from(u8::from(!summary.is_flawless())))
 }

@@ -132,7 +132,7 @@ fn targets(outputs: &Outputs, name: &OsStr, args: &Args) -> Result<(Vec<Target>,
     for (format, pattern) in outputs {
         let path = fill(pattern, NAME, name);
         let whole = Target::new(*format, path.clone())?;
-        let was_in_a_set = || !has(pattern, NAME) && !Ledger::peek(&whole).samples.is_empty();
+        let was_in_a_set = || !Ledger::peek(&whole).samples.is_empty();
         if whole.is_stream
             || !(format.is_data_set() || format.is_masks() && (has_frames || was_in_a_set()))
         {

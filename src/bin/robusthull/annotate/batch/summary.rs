@@ -45,7 +45,7 @@ impl Summary {
         self.failed.is_empty() && self.incomplete.is_empty()
     }
 
-    pub fn print(&mut self, seconds: f64) {
+    pub fn print(&mut self, seconds: f64, has_pruned: bool) {
         let mut parts = vec![format!("{} done", self.done)];
         if self.upgraded > 0 {
             parts.push(format!("{} redone as another release had made them", self.upgraded));
@@ -71,8 +71,8 @@ impl Summary {
             line += &format!("; removed {} of earlier runs", frames(removed as u64));
         }
         if stayed > 0 {
-            line +=
-                &format!("; kept {} of earlier runs (--prune removes them)", frames(stayed as u64));
+            let hint = if has_pruned { "" } else { " (--prune removes them)" };
+            line += &format!("; kept {} of earlier runs{hint}", frames(stayed as u64));
         }
         say(line);
     }

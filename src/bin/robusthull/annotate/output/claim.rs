@@ -168,7 +168,7 @@ impl Drop for Claim<'_> {
     }
 }
 
-fn move_file(from: &Path, to: &Path) -> io::Result<()> {
+pub fn move_file(from: &Path, to: &Path) -> io::Result<()> {
     to.parent().map_or(Ok(()), fs::create_dir_all)?;
     match fs::rename(from, to) {
         // The folder may be a mount point of its own, as in a container.

@@ -16,6 +16,8 @@ use super::{Format, Recipe, Target};
 use crate::export::Document;
 
 pub const SPLITS: [&str; 2] = ["train", "val"];
+/// Within one path. They may form a loop.
+const LINKS_FOLLOWED: u32 = 2;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -32,6 +34,10 @@ pub struct Ledger {
     pub samples: BTreeMap<String, Origin>,
     /// The split of each prefix, or of each still after a slash.
     pub splits: BTreeMap<String, String>,
+    /// The last `--val-share` that was given.
+    pub share: Option<f64>,
+    /// Whether its labels are for pictures that the data set has, in this output or another.
+    pub has_pictures: bool,
     /// The number of each class by our name for it, which a person may have changed in the output.
     pub classes: BTreeMap<String, u32>,
     /// What an earlier release made the output from, if it was changed since. That release listed no
@@ -53,6 +59,8 @@ pub struct Entry {
 #[serde(default)]
 pub struct Made {
     pub release: String,
+    /// The folders from the output up to where the input's key begins.
+    pub steps_up: Option<usize>,
     /// Whether the frames that had to be encoded are JPEG.
     pub has_jpegs: bool,
     /// Its [`Recipe::hash`], once all of the input is in.
@@ -71,8 +79,11 @@ pub struct Origin {
     pub picture: Option<u64>,
     /// The [`Recipe::hash`] of the last run that had it.
     pub recipe: Option<u64>,
-    /// The `--shape` of its label, and the `--colours` that its classes went by.
+    /// Whether its label was made from an input that was incomplete.
+    pub is_partial: bool,
+    /// The flags that its label was made with.
     pub shape: Option<String>,
+    pub label: Option<String>,
     pub colours: Option<String>,
 }
 
@@ -216,13 +227,22 @@ fn keys_in(output: &Path, format: Format) -> BTreeSet<String> {
 /// The files of an output by their keys.
 pub fn files_of(output: &Path, format: Format) -> BTreeMap<String, Vec<PathBuf>> {
     let mut files = BTreeMap::<_, Vec<_>>::new();
-    for_each_file(output, &mut |file| {
-        files
-            .entry(key(file.strip_prefix(output).unwrap_or(file), format))
-            .or_default()
-            .push(file.into());
-    });
+    let mut add = |file: &Path| {
+        let key = key(file.strip_prefix(output).unwrap_or(file), format);
+        files.entry(key).or_default().push(file.into());
+    };
+    for_each_file(output, &mut |file| follow_links(file, LINKS_FOLLOWED, &mut add));
     files
+}
+
+/// A folder of an output may be a link to another disk.
+fn follow_links(path: &Path, links: u32, visit: &mut dyn FnMut(&Path)) {
+    if links == 0 || !path.is_dir() {
+        return visit(path);
+    }
+    for entry in fs::read_dir(path).into_iter().flatten().flatten() {
+        for_each_file(&entry.path(), &mut |file| follow_links(file, links - 1, visit));
+    }
 }
 
 /// A file's path within its output, as text. A YOLO file has the same key in either split.

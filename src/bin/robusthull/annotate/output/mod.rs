@@ -14,7 +14,7 @@ mod trails;
 mod video;
 mod writer;
 
-pub use claim::{Claim, make_folders_of, remove};
+pub use claim::{Claim, make_folders_of, move_file, remove};
 pub use flags::Outputs;
 pub use format::Format;
 pub use paths::{has_stamp, resolve, state_path};

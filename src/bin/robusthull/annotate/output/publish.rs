@@ -100,9 +100,7 @@ fn folder(
         list.push(within(&drafts[0], &claim.draft));
     }
     for (key, files) in present {
-        // Once a data set has had the folder, it may hold other recordings.
-        let entry = ledger.entries.get(&key).filter(|_| ledger.samples.is_empty());
-        let list: &mut Vec<PathBuf> = match entry {
+        let list: &mut Vec<PathBuf> = match ledger.entries.get(&key) {
             Some(entry) if entry.state != State::Found => {
                 if ledger.is_ours(&key, &files[0]) {
                     &mut stale

@@ -147,10 +147,10 @@ impl Recipe {
         stable_hash(&serde_json::to_vec(&(RELEASE, self)).unwrap_or_default())
     }
 
-    /// Stands for the pictures alone, as the files of the input with this `key` are now. A pipe has none.
-    pub fn source(&self, key: &str) -> Option<u64> {
+    /// Stands for the pictures alone, as the input's files are now, wherever they lie. A pipe has none.
+    pub fn source(&self) -> Option<u64> {
         let Fingerprint { files, digest } = self.inputs.first()?.fingerprint;
-        (files > 0).then(|| stable_hash(format!("{files} {digest} {key}").as_bytes()))
+        (files > 0).then_some(digest)
     }
 }
 

@@ -83,9 +83,17 @@ impl Target {
 
     /// What a data set knows an input by. It stays the same if both are moved together.
     pub fn input_key(&self, input: &Path) -> String {
+        self.way_to(input).1
+    }
+
+    /// How many folders up, and then which path down, lead to `input`.
+    pub fn way_to(&self, input: &Path) -> (usize, String) {
         let input = resolve(input);
         let shared = self.path.iter().zip(&input).take_while(|(a, b)| a == b).count();
-        input.iter().skip(shared).collect::<PathBuf>().display().to_string()
+        (
+            self.path.iter().count() - shared,
+            input.iter().skip(shared).collect::<PathBuf>().display().to_string(),
+        )
     }
 
     /// Where the inputs of a data set agree on the classes of colours.

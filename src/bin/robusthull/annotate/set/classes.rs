@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use gstrobusthull::FrameHulls;
 
-use super::input::Arrival;
-use crate::annotate::output::{Format, Target};
+use super::contents::{Contents, Store};
+use super::run::Run;
+use crate::annotate::output::Format;
 use crate::export::{Categories, yolo};
-use crate::notes::Notes;
 
 /// A class as an input has it: the number that it would get in a new set, and its name.
 type Class = (u32, String);
@@ -31,23 +31,35 @@ fn class_of(format: Format, categories: &Categories, class: Option<u32>) -> Opti
     Some((usual_number(format, categories, class)?, categories.name(class).into()))
 }
 
+/// What becomes of the classes that an output has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    Kept,
+    /// Those that this run does not name are forgotten.
+    Thinned,
+    Forgotten,
+}
+
 impl Classes {
-    /// Adds the classes of `arrivals` to the `names` that `target` has. `ours` has the numbers by our
-    /// own names, for classes that a person has renamed.
-    pub fn extend(
-        mut names: BTreeMap<u32, String>,
-        ours: &mut BTreeMap<String, u32>,
-        arrivals: &[Arrival],
-        target: &Target,
-        notes: &Notes,
-    ) -> Self {
-        let format = target.format;
-        let listed = arrivals.iter().flat_map(|own| {
-            own.categories.listed().filter_map(|class| class_of(format, &own.categories, class))
-        });
-        let mut wanted: BTreeSet<Class> = listed.collect();
+    /// Adds the classes of the run's inputs to those of one `output` of a store.
+    pub fn extend(set: &mut Contents, store: usize, output: usize, fate: Fate, run: &Run) -> Self {
+        let (mut names, format) =
+            (listed(set, &set.stores[store], output), set.stores[store].format);
+        let of = |categories| move |class| class_of(format, categories, class);
+        let mut wanted: BTreeSet<Class> = run
+            .arrivals
+            .iter()
+            .flat_map(|own| own.categories.listed().filter_map(of(&own.categories)))
+            .collect();
+        let claim = &mut set.outputs[output].claim;
+        let ours = &mut claim.ledger.classes;
+        if fate != Fate::Kept {
+            names
+                .retain(|_, name| fate == Fate::Thinned && wanted.iter().any(|own| own.1 == *name));
+            ours.clear();
+        }
         if wanted.is_empty() && names.is_empty() {
-            wanted.extend(arrivals.first().and_then(|own| class_of(format, &own.categories, None)));
+            wanted.extend(run.arrivals.first().and_then(|own| of(&own.categories)(None)));
         }
         let (mut numbers, mut displaced) = (BTreeMap::new(), Vec::new());
         let find = |names: &BTreeMap<u32, String>, (usual, name): &Class| {
@@ -55,10 +67,12 @@ impl Classes {
             named.min_by_key(|number| number != usual)
         };
         for class @ (usual, name) in &wanted {
-            let renamed = || ours.get(name).copied().filter(|number| names.contains_key(number));
-            match find(&names, class)
-                .or_else(renamed)
-                .or((!names.contains_key(usual)).then_some(*usual))
+            // A person has renamed it, if its number now has a name that is none of ours.
+            let renamed = ours
+                .get(name)
+                .copied()
+                .filter(|number| names.get(number).is_some_and(|now| !ours.contains_key(now)));
+            match find(&names, class).or(renamed).or((!names.contains_key(usual)).then_some(*usual))
             {
                 Some(number) => {
                     names.entry(number).or_insert_with(|| name.clone());
@@ -69,14 +83,11 @@ impl Classes {
         }
         for class @ (usual, name) in displaced {
             let number = find(&names, class).unwrap_or_else(|| {
-                let next = (0..=u32::MAX)
-                    .cycle()
-                    .skip(*usual as usize)
-                    .find(|number| !names.contains_key(number))
-                    .unwrap_or(*usual);
-                let (shown, other) = (target.shown.display(), &names[usual]);
-                notes.warn(format_args!(
-                    "{shown} has {other:?} as class {usual}, so {name:?} is its class {next}"
+                let mut later = (*usual..=u32::MAX).chain(0..*usual);
+                let next = later.find(|number| !names.contains_key(number)).unwrap_or(*usual);
+                let shown = claim.target.shown.display();
+                run.notes.warn(format_args!(
+                    "{shown} has other classes, so {name:?} is its class {next}"
                 ));
                 next
             });
@@ -88,12 +99,29 @@ impl Classes {
     }
 
     /// `hulls` with each object's class as its number in the set.
-    pub fn apply(&self, hulls: &FrameHulls, categories: &Categories) -> FrameHulls {
-        let mut hulls = hulls.clone();
+    pub fn apply(&self, mut hulls: FrameHulls, categories: &Categories) -> FrameHulls {
         for object in &mut hulls.objects {
             object.class = class_of(self.format, categories, object.class)
                 .and_then(|class| self.numbers.get(&class).copied());
         }
         hulls
     }
+}
+
+/// The output's own classes, and those that only the other split has. The ledger stands in for a missing list.
+fn listed(set: &Contents, store: &Store, output: usize) -> BTreeMap<u32, String> {
+    let mut names = set.outputs[output].listing.classes.clone();
+    for (&number, name) in
+        store.outputs.iter().flat_map(|&other| &set.outputs[other].listing.classes)
+    {
+        if !names.contains_key(&number) && names.values().all(|own| own != name) {
+            names.insert(number, name.clone());
+        }
+    }
+    if names.is_empty() {
+        names.extend(
+            set.ledger(output).classes.iter().map(|(name, &number)| (number, name.clone())),
+        );
+    }
+    names
 }

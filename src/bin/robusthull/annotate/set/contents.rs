@@ -38,7 +38,7 @@ pub struct Listing {
 pub struct Store {
     pub format: Format,
     pub has_pictures: bool,
-    /// Their places among the set's.
+    /// Their numbers among the set's.
     pub outputs: Vec<usize>,
     /// By the samples' ids.
     pub items: BTreeMap<String, Item>,
@@ -124,10 +124,14 @@ impl<'a> Contents<'a> {
         ];
         let store = |(format, has_pictures)| {
             let own =
-                (0..outputs.len()).filter(|&place| outputs[place].claim.target.format == format);
+                (0..outputs.len()).filter(|&output| outputs[output].claim.target.format == format);
             let mut store =
                 Store { format, has_pictures, outputs: own.collect(), items: BTreeMap::new() };
-            store.outputs.clone().into_iter().for_each(|place| store.list(place, &outputs[place]));
+            store
+                .outputs
+                .clone()
+                .into_iter()
+                .for_each(|output| store.list(output, &outputs[output]));
             (!store.outputs.is_empty()).then_some(store)
         };
         Ok(Self { stores: kinds.into_iter().filter_map(store).collect(), outputs })
@@ -165,6 +169,12 @@ impl<'a> Contents<'a> {
             .or(self.target(file.output).split)
     }
 
+    /// Whether it has pictures of its own, even in an output that this run does not name.
+    pub fn has_pictures(&self) -> bool {
+        self.stores.iter().any(|store| store.has_pictures)
+            || self.outputs.iter().any(|output| output.claim.ledger.has_pictures)
+    }
+
     /// The ids of all that has a file.
     pub fn ids(&self) -> BTreeSet<&str> {
         let items = self.stores.iter().flat_map(|store| &store.items);
@@ -185,6 +195,11 @@ impl Store {
             (Format::Yolo, false) => yolo::LABELS,
             _ => "",
         })
+    }
+
+    /// The sample's file, if it is there.
+    pub fn file(&self, id: &str) -> Option<&File> {
+        self.items.get(id)?.files.first()
     }
 
     /// The name of the file that a part has for it, if it has pictures.

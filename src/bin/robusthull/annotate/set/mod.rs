@@ -5,23 +5,27 @@
 //! sample is made again only from the same picture, and only if no person has touched any of it.
 
 mod classes;
+mod coco;
 mod contents;
+mod folders;
 mod growth;
-mod input;
 mod naming;
 mod records;
 mod revision;
+mod run;
 mod splits;
+mod survey;
 mod takeover;
 mod writing;
+mod yolo;
 
 use anyhow::{Context, Result};
 
 use self::contents::Contents;
-use self::input::Arrival;
-pub use self::input::Input;
 pub use self::records::Records;
 use self::records::waiting_room;
+pub use self::run::Input;
+use self::run::{Arrival, Run};
 use super::Args;
 use super::output::ledger::is_blank;
 use super::output::{Claim, Tally, Target, make_folders_of, remove};
@@ -54,14 +58,8 @@ impl<'a> DataSet<'a> {
         Ok(())
     }
 
-    /// Takes in the parts of all `inputs` of this run. A set that `is_named` after its input has no other.
-    pub fn grow(
-        self,
-        inputs: &[Input],
-        is_named: bool,
-        args: &Args,
-        notes: &Notes,
-    ) -> Result<Tally> {
+    /// Takes in the parts of all `inputs` of this run.
+    pub fn grow(self, inputs: &[Input], args: &Args, notes: &Notes) -> Result<Tally> {
         let first = self.claims[0].target;
         let arrivals = inputs.iter().filter_map(|input| Arrival::of(input, args).transpose());
         let mut arrivals =
@@ -69,8 +67,8 @@ impl<'a> DataSet<'a> {
         let (mut set, mut tally) = (Contents::read(self.claims, args.force)?, Tally::default());
         if !arrivals.is_empty() || !set.ids().is_empty() {
             takeover::complete(&mut set);
-            naming::place(&mut set, &mut arrivals, inputs, is_named, notes);
-            tally = growth::grow(&mut set, &arrivals, inputs, args, notes)?;
+            naming::name(&mut set, &mut arrivals, inputs, notes);
+            tally = growth::grow(&mut set, &Run::new(inputs, &arrivals, args, notes))?;
         }
         remove(&waiting_room(first)).with_context(|| first.blame())?;
         Ok(tally)

@@ -4,15 +4,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::contents::Contents;
+use super::run::Run;
 use crate::annotate::output::ledger::{Origin, SPLITS};
 use crate::annotate::output::stable_hash;
 
 /// The split of each sample by its id. It is empty in a set that has none.
 pub type Splits = BTreeMap<String, &'static str>;
 
-/// Gives what is new to whichever split is short of its `share`. The choice looks random, and is always
-/// the same. A set that has splits keeps its own share unless one is given.
-pub fn assign(set: &mut Contents, arriving: &BTreeSet<&str>, share: Option<f64>) -> Splits {
+/// Gives what is new to whichever split is short of its share. The choice looks random, and is always
+/// the same. A sample that has one of `twins` goes where that is.
+pub fn assign(set: &mut Contents, run: &Run, twins: &BTreeMap<String, String>) -> Splits {
+    let (arriving, share) = (&run.arriving, run.args.val_share);
     let ledgers = || set.outputs.iter().map(|output| &output.claim.ledger);
     let mut by_unit: BTreeMap<String, &'static str> = BTreeMap::new();
     for (unit, split) in ledgers().rev().flat_map(|ledger| &ledger.splits) {
@@ -37,12 +39,18 @@ pub fn assign(set: &mut Contents, arriving: &BTreeSet<&str>, share: Option<f64>)
     if share.is_none() && splits.is_empty() {
         return splits;
     }
+    for (id, twin) in twins {
+        if let Some((unit, split)) = units.get(id.as_str()).zip(splits.get(twin)) {
+            by_unit.entry(unit.clone()).or_insert(split);
+        }
+    }
+    let stored = share.or_else(|| ledgers().find_map(|ledger| ledger.share));
     let (old, mut new): (Vec<_>, Vec<_>) = BTreeSet::from_iter(units.values())
         .into_iter()
         .partition(|unit| by_unit.contains_key(*unit));
     let (present, count) =
         (old.iter().filter(|unit| by_unit[**unit] == SPLITS[1]).count(), old.len() + new.len());
-    let share = share.unwrap_or(present as f64 / old.len().max(1) as f64);
+    let share = stored.unwrap_or(present as f64 / old.len().max(1) as f64);
     let wanted = ((share * count as f64).round() as usize).max(1).min(count.saturating_sub(1));
     // The hash's own high bits hardly depend on the end of a name.
     new.sort_by_key(|unit| stable_hash(&stable_hash(unit.as_bytes()).to_le_bytes()));
@@ -55,6 +63,7 @@ pub fn assign(set: &mut Contents, arriving: &BTreeSet<&str>, share: Option<f64>)
             .or_insert(units.get(id).map_or(SPLITS[0], |unit| by_unit[unit]));
     }
     for output in &mut set.outputs {
+        output.claim.ledger.share = stored;
         output.claim.ledger.splits =
             by_unit.iter().map(|(unit, &split)| (unit.clone(), split.into())).collect();
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::classes::usual_number;
 use super::contents::Contents;
-use super::input::origin;
+use super::run::{Arrival, Run, origin};
 use crate::annotate::output::ledger::{Origin, State};
-use crate::annotate::output::{Recipe, Stamp};
+use crate::annotate::output::{Claim, Recipe, Stamp, remove};
 use crate::export::Categories;
 
 /// Gives an origin to each sample that we have written, and that has none.
@@ -50,12 +50,12 @@ pub fn complete(set: &mut Contents) {
                     ))
                 };
                 ledger.classes.extend(categories.known().filter_map(numbered));
-                let key = ledger
-                    .prefixes
-                    .iter()
-                    .find(|(_, own)| *own == prefix)
-                    .map_or("", |(key, _)| key);
-                origin(&recipe, key, prefix)
+                let made = origin(&recipe);
+                Origin {
+                    prefix: prefix.into(),
+                    is_still: made.is_still && prefix.is_empty(),
+                    ..made
+                }
             });
             ledger.samples.insert(id.clone(), own.clone());
         }
@@ -67,4 +67,25 @@ fn recipe_of(output: &std::path::Path) -> Option<Recipe> {
     Stamp::of(output)?
         .recipe
         .filter(|recipe| recipe.inputs().all(|input| Recipe::part_in(input).is_none()))
+}
+
+/// Releases up to 0.2 listed no files. Those that their recipe makes, and that are missing, were deleted.
+pub fn note_deletions(set: &mut Contents, run: &Run) {
+    for store in &mut set.stores {
+        let inherited = set.outputs[store.outputs[0]].claim.ledger.inherited.as_ref();
+        for arrival in run.arrivals.iter().filter(|arrival| inherited == Some(&arrival.part.recipe))
+        {
+            arrival
+                .placed()
+                .for_each(|(_, place)| _ = store.items.entry(place.id.clone()).or_default());
+        }
+    }
+}
+
+/// Clears away what earlier releases kept of the inputs that have now been made again.
+pub fn finish(claim: &mut Claim, run: &Run) {
+    for prefix in run.arrivals.iter().flat_map(Arrival::prefixes) {
+        _ = remove(&claim.target.old_part(prefix));
+        claim.ledger.inherited.take_if(|_| prefix.is_empty());
+    }
 }

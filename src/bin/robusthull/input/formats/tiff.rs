@@ -145,6 +145,13 @@ fn decode_page(
     let (compression, kind) = (number(Tag::Compression), number(Tag::PhotometricInterpretation));
     let turn = number(Tag::Orientation).and_then(|own| Turn::from_exif(own.try_into().ok()?));
     let tile = number(Tag::TileWidth).zip(number(Tag::TileLength));
+    // The decoder panics on planes whose last tiles are not full, so it is shown their padding too.
+    if let Some((_, down)) = tile.filter(|_| number(Tag::PlanarConfiguration) == Some(SEPARATE)) {
+        let padded =
+            height.checked_next_multiple_of(down).context("the image directory is damaged")?;
+        check_size(width, padded)?;
+        page.set_height(padded)?;
+    }
     // tifffile calls its bools white-is-zero, and the decoder refuses palettes.
     let are_bools = is_by_tifffile
         && kind == Some(WHITE_IS_ZERO)
@@ -178,6 +185,11 @@ fn decode_page(
         read_grey(Decoder::new(BufReader::new(page))?)?
     } else {
         decode(TiffDecoder::new(BufReader::new(page))?)?
+    };
+    let raster = if raster.height == height {
+        raster
+    } else {
+        raster.remapped([width, height], |x, y| [x, y])
     };
     let lossy = is_coded_as(CompressionMethod::ModernJPEG, compression);
     Ok(Raster { lossy, turn: turn.unwrap_or(Turn::NoTransforms), ..raster })

@@ -44,7 +44,7 @@ impl Page {
         Ok(page)
     }
 
-    /// Gives a tag that the page has other `values`, each of `size` bytes: 2, or that of a pointer.
+    /// Gives a tag that the page has other `values`, each of `size` bytes: 2, 4, or that of a pointer.
     fn set(&mut self, tag: Tag, values: &[u64], size: usize) -> Result<()> {
         let (width, head) = (self.pointer_size(), if self.is_big { 8 } else { 2 });
         let mut directory = Vec::new();
@@ -74,6 +74,10 @@ impl Page {
         ];
         self.patches.extend((place..).zip(entry.concat()));
         Ok(())
+    }
+
+    pub fn set_height(&mut self, height: u32) -> Result<()> {
+        self.set(Tag::ImageLength, &[height.into()], 4)
     }
 
     pub fn call_black_zero(&mut self) -> Result<()> {
