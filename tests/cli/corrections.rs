@@ -144,6 +144,16 @@ fn a_colour_is_one_class_in_the_whole_set() {
         scratch.annotate("clips --objects classes --yolo set").succeeds();
         assert_eq!(reds(), ["1".into()].into());
     }
+    // Green comes up first in this one, and the table goes to whichever output is named.
+    let classes = |more: &str| {
+        scratch.annotate(&format!("clips/a --objects classes --coco set.json{more}")).succeeds();
+        let set: Value = serde_json::from_str(&scratch.read("set.json")).unwrap();
+        let class = |own: &Value| (own["bbox"][0] == 0, own["category_id"].as_u64());
+        BTreeSet::from_iter(set["annotations"].as_array().unwrap().iter().map(class))
+    };
+    for more in [" --yolo set", " --min-area 5"] {
+        assert_eq!(classes(more), [(true, Some(1)), (false, Some(2))].into());
+    }
     scratch.annotate("clips --objects classes --yolo set --colours 00c800,#c80000").cleanly();
     assert_eq!(reds(), ["2".into()].into());
     scratch

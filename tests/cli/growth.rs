@@ -336,3 +336,57 @@ fn a_move_into_splits_that_was_killed_is_finished() {
         [["0.png"], ["0.txt"]]
     );
 }
+
+#[test]
+fn a_recording_whose_frames_differ_in_part_stays_in_one_split() {
+    let scratch = Scratch::new();
+    scratch.clip("clips/a", 4);
+    scratch.video("clips/b.y4m", 0, 1);
+    scratch.video("clips/c.y4m", 9, 1);
+    let run = || scratch.annotate("clips --yolo set --val-share 0.5").succeeds();
+    run();
+    scratch.save("clips/a/3.png", &blocks(&[(moving_block(9), 255)]));
+    run().says("with a-2_ before them");
+    let has = |file: &str| {
+        ["train", "val"].map(|split| scratch.exists(&format!("set/images/{split}/{file}")))
+    };
+    assert_eq!(has("a-2_3.png"), has("a_3.png"));
+}
+
+#[test]
+fn a_picture_that_is_put_back_returns_to_the_coco_file() {
+    let scratch = Scratch::new();
+    scratch.clip("clip", 2);
+    let run = || scratch.annotate("clip --coco coco.json --frames frames").succeeds();
+    run();
+    scratch.shell("mv frames/1.png .").succeeds();
+    run();
+    scratch.shell("mv 1.png frames").succeeds();
+    run().says("pictures that the COCO file lacks");
+    run().cleanly();
+    assert_eq!(coco(&scratch, "images", "file_name"), ["0.png", "1.png"]);
+    scratch.video("more.y4m", 0, 1);
+    scratch.annotate("more.y4m --coco coco.json").succeeds().says("have no pictures");
+}
+
+#[test]
+fn a_coco_file_follows_its_folder_of_images_when_that_is_renamed() {
+    let scratch = Scratch::new();
+    scratch.clip("old", 2);
+    scratch.annotate("old --coco coco.json").cleanly();
+    scratch.shell("mv old new").succeeds();
+    scratch.annotate("new --coco coco.json").cleanly();
+    assert_eq!(coco(&scratch, "images", "file_name"), ["0.png", "1.png"]);
+}
+
+#[test]
+fn a_renamed_class_has_both_names_and_one_number() {
+    let scratch = Scratch::new();
+    scratch.video("a.y4m", 0, 1);
+    scratch.video("b.y4m", 9, 1);
+    scratch.annotate("a.y4m --yolo set").cleanly();
+    scratch.write("set/data.yaml", "names: [bird]");
+    scratch.annotate("b.y4m --yolo set --label bird").cleanly();
+    scratch.annotate("a.y4m --yolo set --min-area 5").cleanly();
+    assert_eq!(scratch.read("set/data.yaml"), "names: [bird]");
+}

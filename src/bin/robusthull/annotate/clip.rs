@@ -14,6 +14,7 @@ use crate::input::Source;
 pub struct Clip {
     pub path: PathBuf,
     pub name: String,
+    /// Whether other inputs have classes that must agree with its own.
     pub has_company: bool,
     /// The file in which the inputs of its data set agree on the classes of colours.
     pub colours: Option<PathBuf>,

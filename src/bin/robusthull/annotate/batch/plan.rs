@@ -61,6 +61,8 @@ pub fn plan(args: &Args) -> Result<Plan> {
     }
 
     let (has_company, are_classes) = (found.len() > 1, args.settings.0.objects == Objects::Classes);
+    // A set that has lost its table may have numbered them otherwise.
+    let lacks_colours = !records.is_blank() && !set.iter().any(|target| target.colours().exists());
     let clip = |found: Found| {
         let takes_jpegs =
             !set.is_empty() && records.takes_jpegs(&found.path, &found.name, has_company);
@@ -75,7 +77,7 @@ pub fn plan(args: &Args) -> Result<Plan> {
             sources: sources(found, args),
             image_format: args.image_format.unwrap_or(usual),
             colours: set.first().filter(|_| are_classes).map(Target::colours),
-            has_company,
+            has_company: has_company || lacks_colours,
         })
     };
     let mut clips = found.into_iter().map(clip).collect::<Result<Vec<_>>>()?;

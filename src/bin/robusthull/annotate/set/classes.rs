@@ -67,11 +67,10 @@ impl Classes {
             named.min_by_key(|number| number != usual)
         };
         for class @ (usual, name) in &wanted {
-            // A person has renamed it, if its number now has a name that is none of ours.
-            let renamed = ours
-                .get(name)
-                .copied()
-                .filter(|number| names.get(number).is_some_and(|now| !ours.contains_key(now)));
+            // A person has renamed it, if its number now has a name that we have given no other.
+            let renamed = ours.get(name).copied().filter(|number| {
+                names.get(number).is_some_and(|now| ours.get(now).is_none_or(|own| own == number))
+            });
             match find(&names, class).or(renamed).or((!names.contains_key(usual)).then_some(*usual))
             {
                 Some(number) => {
@@ -94,7 +93,12 @@ impl Classes {
             names.insert(number, name.clone());
             numbers.insert(class.clone(), number);
         }
-        ours.extend(numbers.iter().map(|((_, name), &number)| (name.clone(), number)));
+        for ((_, name), &number) in &numbers {
+            // A class that a person has given another number has ousted the one that was there.
+            if ours.insert(name.clone(), number).is_some_and(|earlier| earlier != number) {
+                ours.retain(|own, own_number| own == name || *own_number != number);
+            }
+        }
         Self { format, names, numbers }
     }
 

@@ -30,6 +30,7 @@ impl Writing<'_, '_> {
             && (self.run.args.force || !listings().any(|own| own.is_corrected));
         let (names, outputs) = (self.names_of_images(store), store.outputs.clone());
         self.warn_of_missing_pictures(store, &names);
+        self.ask_for_unlisted_pictures(number);
         for output in outputs {
             let (target, fate) =
                 (self.set.target(output), if is_afresh { Fate::Forgotten } else { Fate::Kept });
@@ -136,8 +137,39 @@ impl Writing<'_, '_> {
         named.collect()
     }
 
+    /// A picture of ours that the file has never had, or that was put back, makes its input out of date.
+    fn ask_for_unlisted_pictures(&mut self, store: usize) {
+        let (store, pictures) =
+            (&self.set.stores[store], &self.set.stores[self.revision.stores[0]]);
+        let is_unlisted = |id: &&String| {
+            pictures.has_pictures
+                && !store.items.contains_key(*id)
+                && !self.run.arriving.contains(id.as_str())
+                && !self.revision.removed.contains(*id)
+        };
+        let unlisted = pictures.items.keys().filter(is_unlisted).filter_map(|id| {
+            let file = pictures.file(id)?;
+            Some((file.path.clone(), self.set.origin(file, id)?.recipe))
+        });
+        let (files, recipes): (Vec<_>, HashSet<_>) = unlisted.unzip();
+        self.set.target(pictures.outputs[0]).warn_of(
+            &files,
+            "pictures that the COCO file lacks",
+            ": the next run of their inputs adds them",
+            self.run.notes,
+        );
+        let made = self.set.outputs[store.outputs[0]].claim.ledger.made.values_mut();
+        made.filter(|made| recipes.contains(&made.recipe)).for_each(|made| made.recipe = None);
+    }
+
     fn warn_of_missing_pictures(&self, store: &Store, names: &BTreeMap<String, String>) {
         let pictures = &self.set.stores[self.revision.stores[0]];
+        let is_forgotten = !pictures.has_pictures && self.set.ledger(store.outputs[0]).has_pictures;
+        if is_forgotten && names.keys().any(|id| !store.items.contains_key(id)) {
+            self.run.notes.warn(
+                "the COCO file's new images have no pictures: give --frames, as for its others",
+            );
+        }
         let mut missing = Vec::new();
         for (id, file) in store.items.keys().filter_map(|id| Some((id, store.file(id)?))) {
             let picture = names.get(id).map(Path::new).or(pictures.file(id).map(|own| &*own.path));

@@ -8,7 +8,7 @@ use super::contents::Contents;
 use super::revision::Revision;
 use super::run::{Run, origin};
 use super::writing::Writing;
-use super::{splits, survey, takeover};
+use super::{splits, survey, takeover, twins};
 use crate::annotate::output::ledger::Origin;
 use crate::annotate::output::{Format, Tally};
 
@@ -19,8 +19,7 @@ pub fn grow(set: &mut Contents, run: &Run) -> Result<Tally> {
         .partition::<Vec<_>, _>(|&store| set.stores[store].format == Format::Yolo);
     let groups = [yolo, others].into_iter().filter(|stores| !stores.is_empty());
     let revisions: Vec<_> = groups.map(|stores| Revision::of(set, stores, run)).collect();
-    let (tally, twins) =
-        (survey::report(set, &revisions, run), survey::twins(set, &revisions, run));
+    let (tally, twins) = (survey::report(set, &revisions, run), twins::find(set, &revisions, run));
     revisions.iter().for_each(|revision| record(set, revision, run));
     let splits = splits::assign(set, run, &twins);
     survey::warn_of_an_empty_split(&splits, &revisions, run);

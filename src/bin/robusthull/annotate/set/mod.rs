@@ -6,6 +6,7 @@
 
 mod classes;
 mod coco;
+mod colours;
 mod contents;
 mod folders;
 mod growth;
@@ -16,6 +17,7 @@ mod run;
 mod splits;
 mod survey;
 mod takeover;
+mod twins;
 mod writing;
 mod yolo;
 
@@ -27,7 +29,6 @@ use self::records::waiting_room;
 pub use self::run::Input;
 use self::run::{Arrival, Run};
 use super::Args;
-use super::output::ledger::is_blank;
 use super::output::{Claim, Tally, Target, make_folders_of, remove};
 use crate::notes::Notes;
 
@@ -45,17 +46,16 @@ impl<'a> DataSet<'a> {
         Ok(Self { claims })
     }
 
-    /// Before the work, makes sure that the set can be added to. A new one numbers its colours afresh.
+    /// Before the work, makes sure that the set can be added to.
     pub fn prepare(&self, args: &Args) -> Result<()> {
         for claim in &self.claims {
             contents::Listing::read(claim, args.force)?;
         }
-        let first = self.claims[0].target;
-        make_folders_of(&first.colours()).with_context(|| first.blame())?;
-        if is_blank(&first.path) && is_blank(&waiting_room(first)) {
-            remove(&first.colours()).with_context(|| first.blame())?;
-        }
-        Ok(())
+        colours::gather(&self.targets()).with_context(|| self.claims[0].target.blame())
+    }
+
+    fn targets(&self) -> Vec<&'a Target> {
+        self.claims.iter().map(|claim| claim.target).collect()
     }
 
     /// Takes in the parts of all `inputs` of this run.
@@ -64,6 +64,7 @@ impl<'a> DataSet<'a> {
         let arrivals = inputs.iter().filter_map(|input| Arrival::of(input, args).transpose());
         let mut arrivals =
             arrivals.collect::<Result<Vec<_>, _>>().with_context(|| first.blame())?;
+        colours::hand_out(&self.targets()).with_context(|| first.blame())?;
         let (mut set, mut tally) = (Contents::read(self.claims, args.force)?, Tally::default());
         if !arrivals.is_empty() || !set.ids().is_empty() {
             takeover::complete(&mut set);

@@ -50,8 +50,10 @@ pub fn flattened(name: &str) -> String {
     name.replace('/', "_").trim_start_matches('.').into()
 }
 
-pub fn has_same_name(key: &str, input: &Path) -> bool {
-    Path::new(key).file_stem() == input.file_stem()
+/// Tells the keys of inputs that have the same name as this one.
+pub fn namesakes_of(input: &Path) -> impl Fn(&str) -> bool {
+    let name = input.file_stem().unwrap_or_default().to_string_lossy();
+    move |key| key.contains(&*name) && Path::new(key).file_stem() == Some((*name).as_ref())
 }
 
 /// Also writes into the ledgers whose each prefix is, and that these inputs are not yet in.
@@ -156,7 +158,7 @@ impl Search<'_> {
         // What differs in a damaged video is the damage.
         if !self.arrival.input.is_whole
             && self.arrival.images().is_none()
-            && new.len() < samples.len()
+            && choices[0].is_this_recording()
         {
             new.retain(|&index| choices[0].occupants[index] == Occupant::Nothing);
         }
@@ -193,11 +195,12 @@ impl Search<'_> {
             }
         }
         if !own.iter().any(Choice::is_this_recording) {
-            let namesakes = self
-                .recordings()
-                .filter(|(_, key, _)| has_same_name(key, &self.arrival.input.clip.path));
+            let is_namesake = namesakes_of(&self.arrival.input.clip.path);
+            let earlier = self.recordings().filter(|&(_, key, prefix)| {
+                is_namesake(key) || prefix.is_empty() && self.has_lost_its_images(key)
+            });
             own.extend(
-                namesakes
+                earlier
                     .filter(|own| seen.insert(own.2))
                     .filter_map(|own| self.before_a_move(own.2)),
             );
@@ -214,12 +217,24 @@ impl Search<'_> {
         let name = flattened(&self.arrival.input.clip.name);
         let numbered = (2_u64..).map(|number| format!("{name}-{number}"));
         // Some disks and tools ignore case.
-        let owned: HashSet<_> =
-            self.recordings().map(|(.., prefix)| prefix.to_lowercase()).collect();
+        let is_free = |prefix: &String| {
+            let lower: String = prefix.chars().flat_map(char::to_lowercase).collect();
+            !self.recordings().any(|(.., own)| {
+                own.len() == prefix.len()
+                    && own.chars().flat_map(char::to_lowercase).eq(lower.chars())
+            })
+        };
         let all = [String::new(), name.clone()].into_iter().chain(numbered);
-        all.filter(|prefix| !owned.contains(&prefix.to_lowercase()))
-            .map(|prefix| self.look(&prefix, false))
-            .find(suits)
+        all.filter(is_free).map(|prefix| self.look(&prefix, false)).find(suits)
+    }
+
+    /// Whether a COCO file names the images of an input that is no longer where it was, and so may be renamed.
+    fn has_lost_its_images(&self, key: &str) -> bool {
+        let steps_up = self.set.ledger(0).made.get(key).and_then(|made| made.steps_up);
+        let folder = steps_up.and_then(|steps| self.set.target(0).path.ancestors().nth(steps));
+        !self.set.has_pictures()
+            && self.arrival.images().is_some()
+            && folder.is_some_and(|folder| !folder.join(key).exists())
     }
 
     /// Another input's prefix, if this one has its pictures.
@@ -235,10 +250,11 @@ impl Search<'_> {
     /// Whether an input that no record tells of may have this prefix.
     fn may_begin_with(&self, choice: &Choice) -> bool {
         let mut documents = self.set.outputs.iter().flat_map(|output| &output.listing.document);
+        let has_labels =
+            self.set.stores.iter().any(|store| !store.has_pictures && !store.items.is_empty());
         let may_begin_the_set = self.is_lone
             && self.recordings().next().is_none()
-            && (choice.count(Occupant::Unknown) == 0
-                || documents.any(|own| own.is_of(&self.arrival.input.clip.name)));
+            && (!has_labels || documents.any(|own| own.is_of(&self.arrival.input.clip.name)));
         choice.is_this_recording()
             || choice.count(Occupant::Other) == 0
                 && (!choice.prefix.is_empty() || may_begin_the_set)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::naming::{flattened, has_same_name};
+use super::naming::{flattened, namesakes_of};
 use crate::annotate::args::ImageFormat;
 use crate::annotate::clip::Share;
 use crate::annotate::output::ledger::{Ledger, files_of, is_blank};
@@ -62,21 +62,19 @@ impl<'a> Records<'a> {
     /// Whether its frames are JPEG by default. They are as they were, and PNG only for a lone input
     /// that begins a set.
     pub fn takes_jpegs(&self, input: &Path, name: &OsStr, has_company: bool) -> bool {
-        let mut known = Vec::new();
-        for (target, ledger) in self.targets.iter().zip(&self.ledgers) {
-            let own = target.input_key(input);
-            // One of the same name may be this one, before it was moved.
-            for (key, prefix) in
-                ledger.prefixes.iter().filter(|(key, _)| **key == own || has_same_name(key, input))
-            {
-                known.push((
-                    *key != own,
-                    ledger.made.get(key).map_or(!prefix.is_empty(), |made| made.has_jpegs),
-                ));
-            }
-        }
-        if let Some((_, has_jpegs)) = known.into_iter().min() {
-            return has_jpegs;
+        let mut ledgers = self.targets.iter().zip(&self.ledgers);
+        let own = ledgers.find_map(|(target, ledger)| {
+            Some((ledger, ledger.prefixes.get_key_value(&target.input_key(input))?))
+        });
+        // One of the same name may be this one, before it was moved.
+        let is_namesake = namesakes_of(input);
+        let moved = || {
+            self.ledgers.iter().find_map(|ledger| {
+                Some((ledger, ledger.prefixes.iter().find(|(key, _)| is_namesake(key))?))
+            })
+        };
+        if let Some((ledger, (key, prefix))) = own.or_else(moved) {
+            return ledger.made.get(key).map_or(!prefix.is_empty(), |made| made.has_jpegs);
         }
         if self.ledgers.iter().any(|ledger| !ledger.prefixes.is_empty()) {
             return true;

@@ -39,9 +39,18 @@ pub fn assign(set: &mut Contents, run: &Run, twins: &BTreeMap<String, String>) -
     if share.is_none() && splits.is_empty() {
         return splits;
     }
-    for (id, twin) in twins {
-        if let Some((unit, split)) = units.get(id.as_str()).zip(splits.get(twin)) {
-            by_unit.entry(unit.clone()).or_insert(split);
+    for arrival in run.arrivals {
+        let ids = || arrival.placed().map(|(_, place)| &place.id);
+        let recording = ids().find_map(|id| splits.get(id));
+        for (id, unit) in ids().filter_map(|id| Some((id, units.get(id.as_str())?))) {
+            // Frames that had to get a new prefix stay with the rest of their recording.
+            let split = twins
+                .get(id)
+                .and_then(|twin| splits.get(twin))
+                .or(recording.filter(|_| !unit.starts_with('/')));
+            if let Some(split) = split {
+                by_unit.entry(unit.clone()).or_insert(split);
+            }
         }
     }
     let stored = share.or_else(|| ledgers().find_map(|ledger| ledger.share));

@@ -1,6 +1,6 @@
 //! What a person should know of a run's effect on a set.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
@@ -117,31 +117,6 @@ fn look_at_labels(
         set.target(store.outputs[0]).warn_of(&files, &kind, &remedy, run.notes);
     }
     corrected.len()
-}
-
-/// For each new sample of an input that seems to have been renamed, the one that has its picture.
-pub fn twins(set: &Contents, revisions: &[Revision], run: &Run) -> BTreeMap<String, String> {
-    let picture = |id| set.files_of(id).find_map(|file| set.origin(file, id)?.picture);
-    let left = revisions.iter().flat_map(|own| own.stayed.iter().chain(&own.removed));
-    let by_picture: HashMap<_, _> = left.filter_map(|id| Some((picture(id)?, id))).collect();
-    let mut twins = BTreeMap::new();
-    for arrival in run.arrivals {
-        let new = arrival.placed().filter(|(_, place)| set.files_of(&place.id).next().is_none());
-        let own: Vec<_> = new
-            .filter_map(|(sample, place)| Some((&place.id, *by_picture.get(&sample.picture)?)))
-            .collect();
-        if 2 * own.len() <= arrival.places.len() {
-            continue;
-        }
-        if let Some((_, twin)) = own.first().filter(|_| !run.prunes()) {
-            run.notes.warn(format_args!(
-                "the set already has pictures of {} under other names, such as {twin}: to keep only the new ones, run all inputs with --prune",
-                arrival.input.clip.name
-            ));
-        }
-        twins.extend(own.into_iter().map(|(id, twin)| (id.clone(), twin.clone())));
-    }
-    twins
 }
 
 pub fn warn_of_an_empty_split(splits: &Splits, revisions: &[Revision], run: &Run) {
