@@ -61,7 +61,7 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Annotate(args) => return annotate::run(*args),
+        Command::Annotate(args) => return annotate::run(&args),
         Command::Watch(args) => return watch::run(&args),
         Command::Eval(args) => eval::run(&args)?,
         Command::Completions { shell } => manual::print_completions(shell, Command::command())?,

@@ -39,6 +39,10 @@ pub struct Share {
 }
 
 impl Clip {
+    pub fn has_set(&self) -> bool {
+        self.share.is_some() || !self.own_set.is_empty()
+    }
+
     /// A COCO file of masks names its own classes.
     pub fn categories(&self, args: &Args) -> Categories {
         let titles = self.sources.iter().flat_map(Sources::all).filter_map(|source| match source {

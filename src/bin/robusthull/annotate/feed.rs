@@ -106,7 +106,7 @@ impl<'a> Feed<'a> {
             reader,
             shared_stems,
             image_format: clip.image_format,
-            has_set: clip.share.is_some() || !clip.own_set.is_empty(),
+            has_set: clip.has_set(),
             args,
             notes,
         })

@@ -12,7 +12,7 @@ use super::feed::Feed;
 use super::finder::Finder;
 use super::output::{Claim, Format, Recipe, Scene, Tally, Target, Writer, publish, remove};
 use super::pairing;
-use super::set::{DataSet, Input, Records};
+use super::set::{DataSet, Input};
 use super::sources::Sources;
 use crate::input::Source;
 use crate::input::names::has_extension;
@@ -47,9 +47,8 @@ impl<'a> Job<'a> {
         if clip.own_set.is_empty() {
             return self.write(sources, None, advance);
         }
-        let set = DataSet::claim(&clip.own_set, notes)?;
-        set.prepare(args)?;
-        let share = Records::peek(&clip.own_set).share_of(&clip.path);
+        let set = DataSet::claim(&clip.own_set, args, notes)?;
+        let share = set.share_of(&clip.path);
         let mut outcome = self.write(sources, Some(&share), advance)?;
         let input = Input { clip, part: Some(&share.part), is_whole: !notes.has_faults() };
         let grown = set.grow(&[input], args, notes)?;

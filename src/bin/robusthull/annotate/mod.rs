@@ -23,14 +23,13 @@ use gstrobusthull::{Engine, LookAhead};
 use crate::input::STDIN;
 use crate::notes;
 
-pub fn run(args: Args) -> Result<ExitCode> {
-    let plan = match check(&args).and_then(|()| batch::plan(&args)) {
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let plan = match check(args).and_then(|()| batch::plan(args)) {
         Ok(plan) => plan,
         Err(error) => {
             return Ok(notes::refuse(&error));
         }
     };
-    let args = &args;
     if args.list {
         for clip in &plan.clips {
             writeln!(io::stdout(), "{}", serde_json::to_string(&clip.name)?)?;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use anyhow::{Context, Result, ensure};
+use gstrobusthull::internal::ClassNames;
 use gstrobusthull::{FrameHulls, Shape};
 use yaml_rust2::{Yaml, YamlLoader};
 
@@ -97,7 +98,7 @@ pub fn classes(description: &str) -> Result<BTreeMap<u32, String>> {
     names.context("its `names` are no list of classes")
 }
 
-/// `description` with these `folders` of images for training and validation, and these `classes`,
+/// `description` with these `folders` of images for training and validation, and these `names` of classes,
 /// where they are given. Its other lines stay as they are.
 pub fn describe(
     description: &str,
@@ -109,7 +110,12 @@ pub fn describe(
     if let Some(names) = names {
         let count = names.keys().next_back().map_or(0, |highest| highest + 1);
         let name = |number| {
-            quoted(&names.get(&number).cloned().unwrap_or_else(|| format!("class_{number}")))
+            quoted(
+                &names
+                    .get(&number)
+                    .cloned()
+                    .unwrap_or_else(|| ClassNames::default().name(number).into()),
+            )
         };
         let list = Vec::from_iter((0..count).map(name)).join(", ");
         fields.extend([("nc", count.to_string()), ("names", format!("[{list}]"))]);

@@ -31,7 +31,7 @@ impl Listing {
                 path if path.is_dir() => &mut listing.folders,
                 path if has_extension(path, formats::IMAGES) => &mut listing.images,
                 path if has_extension(path, formats::OTHERS) => &mut others,
-                path if has_extension(path, formats::RUN_LENGTHS) => &mut listing.documents,
+                path if has_extension(path, formats::COCO) => &mut listing.documents,
                 path if has_extension(path, video::EXTENSIONS) => &mut listing.videos,
                 path if has_extension(path, points::LISTED_EXTENSIONS) => &mut listing.point_sets,
                 _ => continue,

@@ -57,9 +57,7 @@ impl Source {
     /// it will say why.
     pub fn indexed(self, are_stills: bool) -> Self {
         match &self {
-            Self::Images(files)
-                if files.len() == 1 && has_extension(&files[0], formats::RUN_LENGTHS) =>
-            {
+            Self::Images(files) if files.len() == 1 && has_extension(&files[0], formats::COCO) => {
                 Selection::of(&files[0], are_stills).map_or(self, Self::Coco)
             }
             _ => self,

@@ -37,8 +37,7 @@ type Ending = (Option<Outcome>, bool);
 
 pub fn run(Plan { clips, set }: &Plan, args: &Args) -> Result<ExitCode> {
     let (started, notes) = (Instant::now(), Notes::to_stderr());
-    let set = (!set.is_empty()).then(|| DataSet::claim(set, &notes)).transpose()?;
-    set.iter().try_for_each(|set| set.prepare(args))?;
+    let set = (!set.is_empty()).then(|| DataSet::claim(set, args, &notes)).transpose()?;
     let (endings, mut summary) = (run_clips(clips, args), Summary::default());
     if let Some(set) = set {
         let inputs = clips.iter().zip(&endings).map(|(clip, (outcome, has_faults))| Input {

@@ -43,12 +43,7 @@ pub fn work_on(clip: &Clip, args: &Args, report: impl Fn(Report) + 'static) {
         catch_unwind(AssertUnwindSafe(|| job.run(&mut |share| report(Report::Progress(share)))));
     report(Report::End(
         match outcome.unwrap_or_else(|_| Err(anyhow!("an internal error stopped this input"))) {
-            Err(error)
-                if is_closed_pipe(&error)
-                    && clip.targets.len() == 1
-                    && clip.own_set.is_empty()
-                    && clip.share.is_none() =>
-            {
+            Err(error) if is_closed_pipe(&error) && clip.targets.len() == 1 && !clip.has_set() => {
                 Some(Outcome::ReaderLeft)
             }
             outcome => outcome.map_err(|error| notes.fault(&error)).ok(),

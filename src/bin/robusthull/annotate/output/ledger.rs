@@ -127,6 +127,13 @@ impl Ledger {
         self.entries.get(key).is_some_and(|entry| entry.state != State::Leaving)
     }
 
+    /// Makes the inputs that went in by one of these `recipes` out of date.
+    pub fn outdate(&mut self, recipes: &BTreeSet<u64>) {
+        self.made
+            .values_mut()
+            .for_each(|made| _ = made.recipe.take_if(|own| recipes.contains(own)));
+    }
+
     /// Each input's key with each of its prefixes. The latest come first.
     pub fn recordings(&self) -> impl Iterator<Item = (&str, &str)> {
         let others = self.other_prefixes.iter().map(|(key, prefix)| (key, prefix));

@@ -20,15 +20,12 @@ pub struct Classes {
     numbers: BTreeMap<Class, u32>,
 }
 
-pub fn usual_number(format: Format, categories: &Categories, class: Option<u32>) -> Option<u32> {
-    match format {
-        Format::Yolo => yolo::number(categories, class).ok(),
-        _ => Some(class.unwrap_or(1)),
-    }
-}
-
-fn class_of(format: Format, categories: &Categories, class: Option<u32>) -> Option<Class> {
-    Some((usual_number(format, categories, class)?, categories.name(class).into()))
+pub fn class_of(format: Format, categories: &Categories, class: Option<u32>) -> Option<Class> {
+    let usual = match format {
+        Format::Yolo => yolo::number(categories, class).ok()?,
+        _ => class.unwrap_or(1),
+    };
+    Some((usual, categories.name(class).into()))
 }
 
 /// What becomes of the classes that an output has.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::classes::{Classes, Fate};
-use super::contents::Store;
+use super::contents::{Item, Store};
 use super::writing::Writing;
 use crate::annotate::output::ledger::digest;
 use crate::annotate::output::{make_folders_of, state_path};
@@ -17,9 +17,8 @@ use crate::export::{Coco, Document};
 impl Writing<'_, '_> {
     pub fn write_coco(&mut self, number: usize) -> Result<()> {
         let store = &self.set.stores[number];
-        let items = store.items.iter().filter(|(id, _)| self.revision.drops(store, id));
         let dropped: HashSet<String> =
-            items.flat_map(|(_, item)| item.all()).map(|file| file.key.clone()).collect();
+            self.revision.dropped(store).flat_map(Item::all).map(|file| file.key.clone()).collect();
         let listings = || store.outputs.iter().map(|&output| &self.set.outputs[output].listing);
         let is_used = listings()
             .flat_map(|own| &own.document)
@@ -151,15 +150,17 @@ impl Writing<'_, '_> {
             let file = pictures.file(id)?;
             Some((file.path.clone(), self.set.origin(file, id)?.recipe))
         });
-        let (files, recipes): (Vec<_>, HashSet<_>) = unlisted.unzip();
+        let (files, recipes): (Vec<_>, Vec<_>) = unlisted.unzip();
         self.set.target(pictures.outputs[0]).warn_of(
             &files,
             "pictures that the COCO file lacks",
             ": the next run of their inputs adds them",
             self.run.notes,
         );
-        let made = self.set.outputs[store.outputs[0]].claim.ledger.made.values_mut();
-        made.filter(|made| recipes.contains(&made.recipe)).for_each(|made| made.recipe = None);
+        self.set.outputs[store.outputs[0]]
+            .claim
+            .ledger
+            .outdate(&recipes.into_iter().flatten().collect());
     }
 
     fn warn_of_missing_pictures(&self, store: &Store, names: &BTreeMap<String, String>) {
@@ -171,7 +172,7 @@ impl Writing<'_, '_> {
             );
         }
         let mut missing = Vec::new();
-        for (id, file) in store.items.keys().filter_map(|id| Some((id, store.file(id)?))) {
+        for (id, file) in store.files() {
             let picture = names.get(id).map(Path::new).or(pictures.file(id).map(|own| &*own.path));
             let is_below = picture.is_none() && pictures.items.contains_key(id);
             if pictures.has_pictures

@@ -202,6 +202,11 @@ impl Store {
         self.items.get(id)?.files.first()
     }
 
+    /// The same for all samples, each with its id.
+    pub fn files(&self) -> impl Iterator<Item = (&String, &File)> {
+        self.items.iter().filter_map(|(id, item)| Some((id, item.files.first()?)))
+    }
+
     /// The name of the file that a part has for it, if it has pictures.
     pub fn picture_of<'a>(&self, sample: &'a Sample) -> Option<&'a str> {
         let saved = if self.format == Format::Yolo { &sample.for_yolo } else { &sample.for_frames };

@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::classes::Classes;
+use super::contents::Item;
 use super::writing::{Changes, Files, Writing};
 use crate::annotate::output::Format;
-use crate::annotate::output::ledger::{digest, key};
+use crate::annotate::output::ledger::{Entry, digest, key};
 use crate::export::{Export, LabelPngs, MaskPngs, yolo};
 
 impl Writing<'_, '_> {
@@ -34,14 +35,16 @@ impl Writing<'_, '_> {
             }
             match (store.file(&id), store.items.get(&id)) {
                 (Some(old), _) if old.output != output || old.path != path => {}
-                // A file without a record is ours after all, if it is what we would write.
-                (Some(_), _)
-                    if digest(&claim.target.path.join(&path)).ok() == Some(digest(&draft)?) =>
-                {
-                    claim.ledger.entries.entry(key).or_default().ours = vec![digest(&draft)?];
+                (Some(_), _) => {
+                    let (old, new) = (digest(&claim.target.path.join(&path)).ok(), digest(&draft)?);
+                    let is_ours = |entry: &Entry| old.is_some_and(|old| entry.ours.contains(&old));
+                    // A file without a record is ours after all, if it is what we would write.
+                    if old == Some(new) {
+                        claim.ledger.entries.entry(key).or_default().ours = vec![new];
+                    } else if !claim.ledger.entries.get(&key).is_some_and(is_ours) {
+                        files.changed.push(path);
+                    }
                 }
-                (Some(_), _) if claim.ledger.is_ours(&key, &claim.target.path.join(&path)) => {}
-                (Some(_), _) => files.changed.push(path),
                 (None, Some(item)) => {
                     claim
                         .ledger
@@ -53,8 +56,7 @@ impl Writing<'_, '_> {
             }
             fs::remove_file(draft)?;
         }
-        let dropped = store.items.iter().filter(|(id, _)| self.revision.drops(store, id));
-        for file in dropped.flat_map(|(_, item)| item.all()) {
+        for file in self.revision.dropped(store).flat_map(Item::all) {
             if !written.contains(&(file.output, file.key.clone())) {
                 changes.entry(file.output).or_default().old.push(file.path.clone());
             }

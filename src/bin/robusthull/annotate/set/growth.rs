@@ -71,10 +71,7 @@ fn record(set: &mut Contents, revision: &Revision, run: &Run) {
             let lost = BTreeSet::from_iter(
                 revision.removed.iter().filter_map(|id| ledger.samples.get(id)?.recipe),
             );
-            ledger
-                .made
-                .values_mut()
-                .for_each(|made| _ = made.recipe.take_if(|own| lost.contains(own)));
+            ledger.outdate(&lost);
         }
     }
 }
@@ -91,7 +88,9 @@ fn write(mut writing: Writing) -> Result<()> {
     let mut classes = Default::default();
     if first.format == Format::Yolo {
         classes = writing.describe(&mut changes).with_context(|| first.blame())?;
-        writing.move_into_splits().with_context(|| first.blame())?;
+        if !writing.splits.is_empty() {
+            writing.move_into_splits().with_context(|| first.blame())?;
+        }
     }
     for &store in folders.iter().rev() {
         let target = writing.set.target(writing.set.stores[store].outputs[0]);

@@ -21,6 +21,8 @@ mod twins;
 mod writing;
 mod yolo;
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 
 use self::contents::Contents;
@@ -29,42 +31,40 @@ use self::records::waiting_room;
 pub use self::run::Input;
 use self::run::{Arrival, Run};
 use super::Args;
+use super::clip::Share;
 use super::output::{Claim, Tally, Target, make_folders_of, remove};
 use crate::notes::Notes;
 
 /// The sole right to write a set's outputs.
 pub struct DataSet<'a> {
+    targets: &'a [Target],
     claims: Vec<Claim<'a>>,
 }
 
 impl<'a> DataSet<'a> {
-    /// There is at least one of `targets`.
-    pub fn claim(targets: &'a [Target], notes: &Notes) -> Result<Self> {
+    /// Also makes sure, before the work, that the set can be added to. There is at least one of `targets`.
+    pub fn claim(targets: &'a [Target], args: &Args, notes: &Notes) -> Result<Self> {
         let claims = targets.iter().map(|target| Claim::new(target, notes));
-        let claims = claims.collect::<Result<_>>()?;
+        let claims: Vec<_> = claims.collect::<Result<_>>()?;
         make_folders_of(&waiting_room(&targets[0])).with_context(|| targets[0].blame())?;
-        Ok(Self { claims })
-    }
-
-    /// Before the work, makes sure that the set can be added to.
-    pub fn prepare(&self, args: &Args) -> Result<()> {
-        for claim in &self.claims {
+        for claim in &claims {
             contents::Listing::read(claim, args.force)?;
         }
-        colours::gather(&self.targets()).with_context(|| self.claims[0].target.blame())
+        colours::gather(targets).with_context(|| targets[0].blame())?;
+        Ok(Self { targets, claims })
     }
 
-    fn targets(&self) -> Vec<&'a Target> {
-        self.claims.iter().map(|claim| claim.target).collect()
+    pub fn share_of(&self, input: &Path) -> Share {
+        records::share_of(self.targets, self.claims.iter().map(|claim| &claim.ledger), input)
     }
 
     /// Takes in the parts of all `inputs` of this run.
     pub fn grow(self, inputs: &[Input], args: &Args, notes: &Notes) -> Result<Tally> {
-        let first = self.claims[0].target;
+        let first = &self.targets[0];
         let arrivals = inputs.iter().filter_map(|input| Arrival::of(input, args).transpose());
         let mut arrivals =
             arrivals.collect::<Result<Vec<_>, _>>().with_context(|| first.blame())?;
-        colours::hand_out(&self.targets()).with_context(|| first.blame())?;
+        colours::hand_out(self.targets).with_context(|| first.blame())?;
         let (mut set, mut tally) = (Contents::read(self.claims, args.force)?, Tally::default());
         if !arrivals.is_empty() || !set.ids().is_empty() {
             takeover::complete(&mut set);

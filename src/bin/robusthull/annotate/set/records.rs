@@ -37,26 +37,7 @@ impl<'a> Records<'a> {
     }
 
     pub fn share_of(&self, input: &Path) -> Share {
-        let has = |format| self.targets.iter().any(|target| target.format == format);
-        let format =
-            Format::Part { for_yolo: has(Format::Yolo), for_frames: has(Format::FramePngs) };
-        let given = std::path::absolute(input).unwrap_or_else(|_| resolve(input));
-        let name = format!("{:016x}", stable_hash(given.as_os_str().as_encoded_bytes()));
-        let part = Target {
-            format,
-            path: waiting_room(&self.targets[0]).join(name),
-            ..self.targets[0].clone()
-        };
-        let (mut recipes, mut is_of_another_release) = (Vec::new(), false);
-        for (target, ledger) in self.targets.iter().zip(&self.ledgers) {
-            let key = target.input_key(input);
-            let made = ledger.made.get(&key);
-            is_of_another_release |= ledger.prefixes.contains_key(&key)
-                && made.is_none_or(|made| made.release != RELEASE);
-            recipes.push(made.and_then(|made| made.recipe));
-        }
-        let recipe = recipes[0].filter(|_| recipes.iter().all(|own| *own == recipes[0]));
-        Share { part, recipe, is_of_another_release }
+        share_of(self.targets, self.ledgers.iter(), input)
     }
 
     /// Whether its frames are JPEG by default. They are as they were, and PNG only for a lone input
@@ -102,4 +83,27 @@ impl<'a> Records<'a> {
             .or_else(|| format_of("frame_".into()));
         shown.map_or(has_company, |format| format == ImageFormat::Jpeg)
     }
+}
+
+/// `ledgers` are those of `targets`.
+pub fn share_of<'a>(
+    targets: &[Target],
+    ledgers: impl Iterator<Item = &'a Ledger>,
+    input: &Path,
+) -> Share {
+    let has = |format| targets.iter().any(|target| target.format == format);
+    let format = Format::Part { for_yolo: has(Format::Yolo), for_frames: has(Format::FramePngs) };
+    let given = std::path::absolute(input).unwrap_or_else(|_| resolve(input));
+    let name = format!("{:016x}", stable_hash(given.as_os_str().as_encoded_bytes()));
+    let part = Target { format, path: waiting_room(&targets[0]).join(name), ..targets[0].clone() };
+    let (mut recipes, mut is_of_another_release) = (Vec::new(), false);
+    for (target, ledger) in targets.iter().zip(ledgers) {
+        let key = target.input_key(input);
+        let made = ledger.made.get(&key);
+        is_of_another_release |=
+            ledger.prefixes.contains_key(&key) && made.is_none_or(|made| made.release != RELEASE);
+        recipes.push(made.and_then(|made| made.recipe));
+    }
+    let recipe = recipes[0].filter(|_| recipes.iter().all(|own| *own == recipes[0]));
+    Share { part, recipe, is_of_another_release }
 }

@@ -31,10 +31,10 @@ impl Revision {
         for (arrival, _, place) in run.samples() {
             let id = &place.id;
             let is_touched =
-                group.items(id).any(|item| item.files.is_empty()) || group.is_changed(id);
+                || group.items(id).any(|item| item.files.is_empty()) || group.is_changed(id);
             let is_worse =
                 !arrival.input.is_whole && group.origins(id).any(|(origin, _)| !origin.is_partial);
-            if run.args.force || !is_touched && !is_worse {
+            if run.args.force || !is_worse && !is_touched() {
                 revision.made.insert(id.clone());
             }
         }
@@ -55,6 +55,10 @@ impl Revision {
         self.makes(store, id)
             || self.removed.contains(id)
             || store.format == Format::Coco && self.pictureless.contains(id)
+    }
+
+    pub fn dropped<'a>(&'a self, store: &'a Store) -> impl Iterator<Item = &'a Item> {
+        store.items.iter().filter(|(id, _)| self.drops(store, id)).map(|(_, item)| item)
     }
 
     fn makes(&self, store: &Store, id: &str) -> bool {
@@ -94,7 +98,7 @@ impl Revision {
                 origin.source.is_some_and(|own| recordings.contains(&(&origin.prefix, own)));
             let has_left_the_input = origin.prefix.is_empty()
                 && images.as_ref().is_some_and(|all| !all.contains(file.path.as_os_str()));
-            let is_unwanted = run.prunes() || run.args.force && is_surplus || has_left_the_input;
+            let is_unwanted = run.prunes || run.args.force && is_surplus || has_left_the_input;
             if is_unwanted && (run.args.force || !group.is_changed(id)) {
                 self.removed.insert(id.clone());
             } else if group.items(id).any(|item| !item.files.is_empty()) {

@@ -20,6 +20,8 @@ pub struct Run<'a> {
     pub arrivals: &'a [Arrival<'a>],
     /// The ids of their samples.
     pub arriving: BTreeSet<&'a str>,
+    /// Not while an input fails, as the set must not lose what that had put there.
+    pub prunes: bool,
     pub args: &'a Args,
     pub notes: &'a Notes,
 }
@@ -64,16 +66,12 @@ impl<'a> Run<'a> {
     ) -> Self {
         let arriving =
             arrivals.iter().flat_map(Arrival::placed).map(|(_, place)| &*place.id).collect();
-        Self { inputs, arrivals, arriving, args, notes }
+        let prunes = args.prune && inputs.iter().all(|input| input.is_whole);
+        Self { inputs, arrivals, arriving, prunes, args, notes }
     }
 
     pub fn is_lone(&self) -> bool {
         self.inputs.len() == 1
-    }
-
-    /// A set must not lose what an input that has failed had put there.
-    pub fn prunes(&self) -> bool {
-        self.args.prune && self.inputs.iter().all(|input| input.is_whole)
     }
 
     pub fn samples(&self) -> impl Iterator<Item = (&'a Arrival<'a>, &'a Sample, &'a Place)> {

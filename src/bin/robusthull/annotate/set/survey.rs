@@ -24,7 +24,7 @@ pub fn report(set: &Contents, revisions: &[Revision], run: &Run) -> Tally {
         stayed: count(|own| &own.stayed),
         ..Tally::default()
     };
-    if run.args.prune && !run.prunes() {
+    if run.args.prune && !run.prunes {
         run.notes.warn("--prune removes nothing while an input fails or is incomplete");
     } else if run.args.prune && tally.stayed > 0 {
         run.notes.warn(format_args!(
@@ -73,7 +73,7 @@ fn look_at_labels(
         ": this run has --shape {}, so use one choice for a set, or begin another",
         new.shape.as_deref().unwrap_or_default()
     );
-    for (id, file) in store.items.keys().filter_map(|id| Some((id, store.file(id)?))) {
+    for (id, file) in store.files() {
         let old = set.origin(file, id).cloned().unwrap_or_default();
         let mut doubt = |kind: String, remedy: &str| {
             doubts.entry((kind, remedy.to_owned())).or_default().push(file.path.clone())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::classes::usual_number;
+use super::classes::class_of;
 use super::contents::Contents;
 use super::run::{Arrival, Run, origin};
 use crate::annotate::output::ledger::{Origin, State};
@@ -43,13 +43,10 @@ pub fn complete(set: &mut Contents) {
                 let label = recipe.option("label").unwrap_or_default();
                 let categories =
                     Categories::new(label, &names.unwrap_or_default(), &BTreeMap::new());
-                let numbered = |class| {
-                    Some((
-                        categories.name(class).into(),
-                        usual_number(store.format, &categories, class)?,
-                    ))
-                };
-                ledger.classes.extend(categories.known().filter_map(numbered));
+                let classes = categories
+                    .known()
+                    .filter_map(|class| class_of(store.format, &categories, class));
+                ledger.classes.extend(classes.map(|(number, name)| (name, number)));
                 let made = origin(&recipe);
                 Origin {
                     prefix: prefix.into(),

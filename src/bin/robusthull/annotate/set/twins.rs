@@ -46,7 +46,7 @@ pub fn find(set: &Contents, revisions: &[Revision], run: &Run) -> BTreeMap<Strin
         }) {
             continue;
         }
-        if let Some((_, (twin, _))) = own.first().filter(|_| !run.prunes()) {
+        if let Some((_, (twin, _))) = own.first().filter(|_| !run.prunes) {
             run.notes.warn(format_args!(
                 "the set already has pictures of {} under other names, such as {twin}: to keep only the new ones, run all inputs with --prune",
                 arrival.input.clip.name

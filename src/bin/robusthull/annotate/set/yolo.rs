@@ -60,9 +60,12 @@ impl Writing<'_, '_> {
     /// on being used keeps its number, unless the run is forced.
     fn fate_of_classes(&self, labels: usize) -> Fate {
         let store = &self.set.stores[labels];
-        let dropped = store.items.iter().filter(|(id, _)| self.revision.drops(store, id));
-        let dropped: HashSet<_> =
-            dropped.flat_map(|(_, item)| &item.files).map(|file| self.set.path_of(file)).collect();
+        let dropped: HashSet<_> = self
+            .revision
+            .dropped(store)
+            .flat_map(|item| &item.files)
+            .map(|file| self.set.path_of(file))
+            .collect();
         let files = store.outputs.iter().flat_map(|&output| {
             files_of(&self.set.target(output).path, Format::Yolo).into_values().flatten()
         });

@@ -34,14 +34,14 @@ pub const IMAGES: &[&str] =
     &["png", "jpg", "jpeg", "bmp", "tif", "tiff", "pgm", "ppm", "pbm", "pnm"];
 /// What does so where there are none of those. Beside them, such files are previews and by-products.
 pub const OTHERS: &[&str] = &["webp", "gif", "npy", "npz"];
-pub const RUN_LENGTHS: &[&str] = &["json"];
+pub const COCO: &[&str] = &["json"];
 
 #[derive(Clone, Copy)]
 pub enum Format {
     Picture(ImageFormat),
     Npy,
     Npz,
-    RunLengths,
+    Coco,
 }
 
 /// The format that a file's first bytes show, whatever its name says. Zip and JSON files can be
@@ -56,7 +56,7 @@ pub fn of(path: &Path) -> Result<Option<Format>> {
         }
         () if start.starts_with(npy::MAGIC) => Some(Format::Npy),
         () if start.starts_with(b"PK") && has_extension(path, &["npz"]) => Some(Format::Npz),
-        () if has_extension(path, RUN_LENGTHS) => Some(Format::RunLengths),
+        () if has_extension(path, COCO) => Some(Format::Coco),
         () => picture.map(Format::Picture),
     })
 }
@@ -80,7 +80,7 @@ pub(super) fn open(path: &Path, hints: Hints, notes: &Notes) -> Result<Box<dyn R
         Some(Format::Picture(format)) => pictures::open(path, format)?,
         Some(Format::Npy) => npy::Array::open(file, hints, notes)?.pages(),
         Some(Format::Npz) => npz::open(path, hints, notes)?,
-        Some(Format::RunLengths) => {
+        Some(Format::Coco) => {
             return open_coco(&Selection::of(path, true)?, hints, notes);
         }
         None => bail!("not a PNG, JPEG, BMP, TIFF, PNM, WebP or GIF image, nor a NumPy array"),
