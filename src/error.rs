@@ -2,6 +2,7 @@
 
 use crate::mask::FrameError;
 use crate::mask::MAX_OBJECTS;
+use crate::results::Reason;
 
 /// Why an engine could not be set up, or a frame not be processed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -25,7 +26,7 @@ pub enum Error {
     Worker(String),
 }
 
-/// Something that the user should hear of. An engine gives each kind once.
+/// Something that the user should hear of. An engine gives each kind at most once in an hour of its stream.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Warning {
@@ -65,13 +66,31 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     SeparateShape { value: u32 },
-    /// A large solid shape has been without a hull for many frames.
+    /// A large shape lasts, and stays without a hull.
     #[error(
-        "a large solid shape at {x},{y} has been left out as noise for a long time: if it is an \
-         object, set `model` to exact, and `min-area` to keep the noise out"
+        "a lasting shape at {x},{y} has been left out as {}: `explain` shows all such shapes",
+        match reason {
+            Reason::Sensitivity => "too faint; if it is an object, raise `sensitivity`",
+            Reason::Objects => "no part of the one object; if it is a part, set `model` to exact, and if it is another, set `objects` to many",
+            _ => "noise; if it is an object, set `min-area` to half of its area",
+        }
     )]
     #[non_exhaustive]
-    ShapeLeftOut { x: u32, y: u32 },
+    ShapeLeftOut { x: u32, y: u32, reason: Reason },
+    /// With `subtract_background`, an object has lost its hull by resting.
+    #[error(
+        "an object at {x},{y} has rested until it became background, and has lost its hull: to \
+         keep it, raise `absorb-after`"
+    )]
+    #[non_exhaustive]
+    Absorbed { x: u32, y: u32 },
+    /// Shapes keep coming and going at one place, and none travels.
+    #[error(
+        "the place around {x},{y} keeps changing, though nothing goes anywhere: if it is a flag, a \
+         screen or the like, put it in `exclude`"
+    )]
+    #[non_exhaustive]
+    Restless { x: u32, y: u32 },
     /// A flat grey beside white is not set.
     #[error(
         "the value {value} is read as background: if it is an object, set `threshold` to 0, or `objects` to labels"

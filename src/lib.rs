@@ -46,7 +46,7 @@ pub use mask::{Channel, Frame, FrameError, PixelFormat};
 /// after `gst::init`.
 #[cfg(feature = "plugin")]
 pub use plugin::plugin_register_static;
-pub use results::{Direction, Event, FrameHulls, Object};
+pub use results::{Direction, Event, FrameHulls, Object, Reason, Withheld};
 pub use settings::{
     Anchor, Line, Model, Objects, PaperSettings, Region, Settings, Shape, Solver, Zone,
 };
@@ -56,6 +56,7 @@ pub use settings::{
 pub mod internal {
     pub use crate::engine::background::training;
     pub use crate::engine::full::INTERRUPT;
+    pub use crate::engine::look_ahead::{Extras, Held};
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub use crate::results::ClassNames;
     pub use crate::results::{
@@ -67,7 +68,7 @@ pub mod internal {
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub mod draw {
         pub use crate::draw::{
-            Canvas, Painter, Places, Style, draw_level_set, draw_outliers, track_colour,
+            Canvas, Painter, Places, Style, draw_level_set, draw_mask, draw_outliers, track_colour,
         };
     }
     pub mod geometry {

@@ -32,7 +32,7 @@ Stack = dict[int, Array]
 
 
 class MaskWarning(UserWarning):
-    """A mask seems to be read in the wrong way. The message names the setting that helps."""
+    """A mask seems misread, or a shape is left out. The message names the setting that helps."""
 
 
 class Stream:

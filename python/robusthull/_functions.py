@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from itertools import repeat
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Masks
-from ._engine import Stream
+from ._engine import MaskWarning, Stream
 from ._native import Hull, Hulls
 from ._settings import Settings
 
@@ -88,4 +89,7 @@ def track(
         own_classes, own_scores = (next(given, ()) for given in more)
         if (ready := stream.process(mask, classes=own_classes, scores=own_scores)) is not None:
             found.append(ready)
-    return found[:-1] + stream.native.drain(found[-1] if found else None)
+    rest, messages = stream.native.drain(found[-1] if found else None)
+    for message in messages:
+        warnings.warn(message, MaskWarning, stacklevel=2)
+    return found[:-1] + rest

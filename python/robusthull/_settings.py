@@ -31,7 +31,7 @@ class Settings(TypedDict, total=False):
     min_area: int | None
     max_gap: int | None
     outlier_share: float
-    keep_lost: int
+    keep_lost: int | None
     subtract_background: bool
     absorb_after: float
     exclude: Sequence[ArrayLike] | str
@@ -47,6 +47,7 @@ class Settings(TypedDict, total=False):
     min_duration: float
     linger: float
     frame_rate: float
+    explain: bool
     area_weight: float | None
     length_weight: float | None
     landmark_weight: float | None

@@ -5,8 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, UNIX_EPOCH};
 
 use gstrobusthull::internal::stream::settings;
-use gstrobusthull::internal::{Meaning, rfc3339};
-use gstrobusthull::{Error, FrameHulls, LookAhead, Settings};
+use gstrobusthull::internal::{Extras, Meaning, rfc3339};
+use gstrobusthull::{Error, Frame, FrameHulls, LookAhead, Settings};
 use numpy::{IntoPyArray, PyArray2, PyUntypedArray};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -46,8 +46,7 @@ impl Engine {
         pts: Option<f64>,
         more: More,
     ) -> PyResult<Processed> {
-        let frame = arrays::frame(array)?.with_pts(pts);
-        self.run(py, more, |engine| engine.find(&frame))
+        self.run(py, arrays::frame(array)?.with_pts(pts), None, more)
     }
 
     fn process_stack(
@@ -60,22 +59,24 @@ impl Engine {
     ) -> PyResult<Processed> {
         let frames = masks.iter().map(|(value, mask)| Ok((*value, arrays::frame(mask)?)));
         let frames = frames.collect::<PyResult<Vec<_>>>()?;
-        self.run(py, more, |engine| engine.process_stack(&frames, size, pts))
+        let blank = Frame::blank(size[0], size[1]).map_err(|error| raise(error.into()))?;
+        self.run(py, blank.with_pts(pts), Some(&frames), more)
     }
 
-    /// The frames that are still held, after `last`, which was returned before.
-    fn drain(&self, py: Python, last: Option<&Hulls>) -> Vec<Hulls> {
+    /// The frames that are still held, after `last`, which was returned before; and the warnings.
+    fn drain(&self, py: Python, last: Option<&Hulls>) -> PyResult<(Vec<Hulls>, Vec<String>)> {
         let mut frames = Vec::from_iter(last.map(|last| FrameHulls::clone(&last.0)));
-        py.detach(|| {
-            let mut engine = self.lock();
-            frames.extend(engine.finish());
-            if let Some(last) =
-                frames.last_mut().filter(|_| engine.engine().settings().asks_for_events())
-            {
-                last.events.extend(engine.engine().finish());
+        let drain = || {
+            let mut clip = self.lock();
+            let ((rest, outcome), engine) = (clip.drain(), clip.engine());
+            frames.extend(rest.into_iter().map(|held| held.hulls));
+            if let Some(last) = frames.last_mut().filter(|_| engine.settings().asks_for_events()) {
+                last.events.extend(engine.finish());
             }
-        });
-        frames.into_iter().map(Hulls::from).collect()
+            outcome.map(|()| engine.take_warnings().iter().map(in_python).collect())
+        };
+        let warnings = py.detach(drain).map_err(raise)?;
+        Ok((frames.into_iter().map(Hulls::from).collect(), warnings))
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -99,14 +100,15 @@ impl Engine {
     fn run(
         &self,
         py: Python,
+        frame: Frame,
+        stack: Option<&[(u32, Frame)]>,
         (time, meanings): More,
-        work: impl FnOnce(&mut gstrobusthull::Engine) -> Result<FrameHulls, Error> + Send,
     ) -> PyResult<Processed> {
         let read = |seconds| {
             let time = Duration::try_from_secs_f64(seconds)
                 .ok()
                 .and_then(|since| UNIX_EPOCH.checked_add(since));
-            time.and_then(rfc3339)
+            time.filter(|&time| rfc3339(time).is_some())
                 .ok_or_else(|| PyValueError::new_err("`time` must lie between 1970 and 9999"))
         };
         let time = time.map(read).transpose()?;
@@ -116,10 +118,8 @@ impl Engine {
             .collect();
         let run = || {
             let mut engine = self.lock();
-            let mut hulls = work(engine.engine())?;
-            hulls.time = time;
-            hulls.explain(engine.engine().settings().objects, &legend);
-            let ready = engine.hold(hulls, None).map(Hulls::from);
+            let extras = Extras { stack, legend: Some(&legend), ..Extras::default() };
+            let ready = engine.add(&frame.with_time(time), &extras)?.map(|held| held.hulls.into());
             Ok((ready, engine.engine().take_warnings().iter().map(in_python).collect()))
         };
         py.detach(run).map_err(raise)

@@ -55,6 +55,13 @@ impl Hulls {
         events(py, &self.0.events)
     }
 
+    /// With `explain`, the shapes that have no hull, as a dict with each one's bbox and reason.
+    #[getter]
+    fn withheld<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let text = serde_json::to_string(&self.0.withheld).expect("a shape is numbers and text");
+        py.import("json")?.call_method1("loads", (text,))
+    }
+
     /// The mask's width in pixels.
     #[getter]
     fn width(&self) -> u32 {

@@ -15,6 +15,6 @@ pub use canvas::Canvas;
 #[cfg(any(test, feature = "plugin"))]
 pub use canvas::{Component, Encoding};
 pub use level_set::draw_level_set;
-pub use outliers::draw_outliers;
+pub use outliers::{draw_mask, draw_outliers};
 pub use painter::{Painter, Style, track_colour};
 pub use places::Places;

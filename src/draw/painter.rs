@@ -45,6 +45,7 @@ pub struct Painter {
     stencil: Stencil,
     tags: Tags,
     place_tags: Tags,
+    reason_tags: Tags,
     trails: Trails,
     has_warned: bool,
 }
@@ -102,6 +103,7 @@ impl Painter {
         let is_crowd = hulls.objects.len() > CROWD;
         let fill_opacity = (style.fill_opacity * 255.0).round() as u8;
         self.follow(hulls, style);
+        self.draw_withheld(canvas, hulls);
 
         for object in &hulls.objects {
             let steps: Vec<_> =
@@ -148,6 +150,31 @@ impl Painter {
                 taken.push(place);
             }
         }
+    }
+
+    /// A thin white box around each withheld shape, and its reason where there is room for that.
+    fn draw_withheld(&mut self, canvas: &mut Canvas, hulls: &FrameHulls) {
+        let [across, down] = canvas.scale_from(hulls.width, hulls.height);
+        let (whole, ink) =
+            (Rect::new(0, 0, canvas.width as i32, canvas.height as i32), canvas.ink([255; 3]));
+        let mut tags: Vec<(Rect, &str)> = Vec::new();
+        self.reason_tags.resize(tag_height(canvas, true));
+        for shape in hulls.withheld.iter().flatten() {
+            let [x, y, width, height] = shape.bbox.map(|number| number as f32);
+            let [left, right] = [x * across - 1.5, (x + width) * across + 1.5]
+                .map(|at| at.clamp(0.5, whole.right as f32));
+            let [top, bottom] = [y * down - 1.5, (y + height) * down + 1.5]
+                .map(|at| at.clamp(0.5, whole.bottom as f32));
+            let corners = [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]];
+            corners.windows(2).for_each(|side| self.stencil.stroke(side[0], side[1], 1.0, whole));
+            self.stencil.print(canvas, ink);
+            let (text, at) = (shape.reason.name(), [left.midpoint(right) as i32, top as i32]);
+            let place = self.reason_tags.place(canvas, text, at);
+            if tags.len() < CROWD && !tags.iter().any(|other| other.0.overlaps(place)) {
+                tags.push((place, text));
+            }
+        }
+        tags.into_iter().for_each(|(place, text)| self.reason_tags.draw(canvas, text, place, ink));
     }
 }
 

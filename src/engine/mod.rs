@@ -9,6 +9,8 @@
 //! which `fit` runs around each object and `full` on the whole frame.
 
 pub mod background;
+mod clock;
+mod decide;
 mod events;
 mod evidence;
 mod fit;

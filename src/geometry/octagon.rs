@@ -19,6 +19,12 @@ fn project([x, y]: Point) -> [i32; 4] {
     [x, y, x + y, x - y]
 }
 
+impl Default for Octagon {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl Octagon {
     pub const EMPTY: Self = Self { low: [1 << 29; 4], high: [-(1 << 29); 4] };
 

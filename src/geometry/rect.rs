@@ -1,7 +1,7 @@
 //! Upright rectangles of pixels.
 
 /// The pixels `left..right` of the rows `top..bottom`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rect {
     pub left: i32,
     pub top: i32,

@@ -21,6 +21,12 @@ pub struct Component<'a> {
 }
 
 impl<'a> Component<'a> {
+    /// The same layout, in a copy of its plane.
+    pub(super) fn over(self, bytes: &[u8]) -> Component<'_> {
+        let Self { stride, offset, step, length, subsampling, width, height, .. } = self;
+        Component { bytes, stride, offset, step, length, subsampling, width, height }
+    }
+
     #[inline(always)]
     pub fn row(&self, y: usize) -> &'a [u8] {
         &self.bytes[y * self.stride..][..self.length]

@@ -202,10 +202,12 @@ impl<'a> Frame<'a> {
         Self::new(bytemuck::cast_slice(data), PixelFormat::Float32, width, height, stride)
     }
 
-    /// A frame that has `row` on each of its lines.
-    pub(crate) fn of_one_row(row: &'a [u8], height: u32) -> Self {
-        let (format, width) = (PixelFormat::Gray8, row.len() as u32);
-        Self { data: row, stride: 0, chroma: None, format, width, height, pts: None, time: None }
+    /// A frame in which nothing is set, to go under a stack of masks.
+    #[doc(hidden)]
+    pub fn blank(width: u32, height: u32) -> Result<Self, FrameError> {
+        static ROW: [u8; MAX_SIDE as usize] = [0; _];
+        check_size(width, height)?;
+        Ok(Self { stride: 0, height, ..Self::gray8(&ROW, width, 1)? })
     }
 
     /// The same frame with other luma, of a byte a pixel and without padding.
@@ -225,5 +227,34 @@ impl<'a> Frame<'a> {
 
     pub(crate) fn row(&self, y: usize) -> &'a [u8] {
         &self.data[y * self.stride..][..self.width as usize * self.format.bytes()]
+    }
+}
+
+/// A frame that owns its pixels.
+pub struct FrameCopy {
+    planes: [Vec<u8>; 3],
+    /// All else of it.
+    layout: Frame<'static>,
+}
+
+impl Frame<'_> {
+    pub(crate) fn copy(&self) -> FrameCopy {
+        let colour = |index: usize| self.chroma.map_or(&[][..], |planes| planes[index].bytes);
+        FrameCopy {
+            planes: [self.data, colour(0), colour(1)].map(Vec::from),
+            layout: self.over([&[]; 3]),
+        }
+    }
+
+    fn over<'b>(&self, [data, blue, red]: [&'b [u8]; 3]) -> Frame<'b> {
+        let chroma = self.chroma.map(|[first, second]| [first.over(blue), second.over(red)]);
+        let &Self { stride, format, width, height, pts, time, .. } = self;
+        Frame { data, stride, chroma, format, width, height, pts, time }
+    }
+}
+
+impl FrameCopy {
+    pub fn frame(&self) -> Frame<'_> {
+        self.layout.over(self.planes.each_ref().map(Vec::as_slice))
     }
 }

@@ -21,7 +21,9 @@ pub use axes::{Axis, axes_of, seems_to_end_in_objects};
 pub use bits::BitMask;
 pub(crate) use bits::{STRIPE_ROWS, fill_bits, stride_for};
 pub(crate) use components::{Component, Components};
-pub use frame::{Channel, Frame, FrameError, MAX_OBJECTS, MAX_SIDE, PixelFormat, check_size};
+pub use frame::{
+    Channel, Frame, FrameCopy, FrameError, MAX_OBJECTS, MAX_SIDE, PixelFormat, check_size,
+};
 pub use levels::Levels;
 pub(crate) use piece::Piece;
 pub(crate) use pieces::Pieces;

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Octagon, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Piece {
     pub shape: Octagon,
     /// The number of pixels.

@@ -7,6 +7,7 @@ mod labels;
 mod moment;
 mod placing;
 mod record;
+mod withheld;
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub use class_names::ClassNames;
@@ -17,3 +18,4 @@ pub use moment::{Moment, rfc3339};
 pub use placing::Placement;
 pub use placing::{MaskFit, is_same_shape};
 pub use record::{FrameHulls, Meaning, Object, rounded};
+pub use withheld::{Reason, Withheld};

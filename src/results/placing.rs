@@ -1,7 +1,7 @@
 //! Places a mask's hulls on a picture of another size.
 
 use crate::geometry::{Polygon, Rect};
-use crate::results::{FrameHulls, rounded};
+use crate::results::{FrameHulls, Withheld, rounded};
 
 /// Shapes whose aspect ratios differ by less than this factor's logarithm are the same but for rounding.
 const SAME_SHAPE: f64 = 0.05;
@@ -70,6 +70,16 @@ impl FrameHulls {
             let corners = object.polygon.ring().into_iter().map(place).collect();
             Polygon::rounded_within(corners, frame).map(|polygon| object.reshape(polygon)).is_some()
         });
+        for Withheld { bbox: [x, y, width, height], .. } in self.withheld.iter_mut().flatten() {
+            let corner = |x: i32, y: i32| place([x, y].map(f64::from));
+            let ([left, top], [right, bottom]) =
+                (corner(*x, *y), corner(*x + *width, *y + *height));
+            let placed =
+                Rect::new(left as i32, top as i32, right.ceil() as i32, bottom.ceil() as i32)
+                    .intersection(frame);
+            [*x, *y, *width, *height] = [placed.left, placed.top, placed.width(), placed.height()];
+        }
+        self.withheld.iter_mut().for_each(|all| all.retain(|own| own.bbox[2].min(own.bbox[3]) > 0));
         [self.width, self.height] = size;
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Event;
+use super::{Event, Withheld};
 use crate::geometry::{Moments, Polygon, Span, rings};
 use crate::settings::{Anchor, Objects, Shape};
 
@@ -29,6 +29,9 @@ pub struct FrameHulls {
     /// What happened in this frame.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Event>,
+    /// With `explain`, the shapes that have no hull.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub withheld: Option<Vec<Withheld>>,
 }
 
 impl FrameHulls {
@@ -40,12 +43,11 @@ impl FrameHulls {
         height: u32,
         objects: Vec<Object>,
     ) -> Self {
-        Self { frame, pts, time: None, width, height, objects, events: Vec::new() }
+        Self { frame, pts, time: None, width, height, objects, events: Vec::new(), withheld: None }
     }
 
     /// Gives each object what its value in the mask stands for.
-    #[doc(hidden)]
-    pub fn explain(&mut self, objects: Objects, legend: &BTreeMap<u32, Meaning>) {
+    pub(crate) fn interpret(&mut self, objects: Objects, legend: &BTreeMap<u32, Meaning>) {
         for object in &mut self.objects {
             let label = (objects == Objects::Labels).then_some(object.id as u32);
             if let Some(meaning) =

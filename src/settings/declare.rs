@@ -50,20 +50,30 @@ plain_field!(Vec<Region>, Regions, |_, _| Kind::Regions);
 plain_field!(Vec<Zone>, Zones, |_, _| Kind::Zones);
 plain_field!(Vec<Line>, Lines, |_, _| Kind::Lines);
 plain_field!(f64, Real, |least, most| Kind::Real { least, most, auto: false });
-plain_field!(u32, Integer, |least, most| Kind::Integer {
-    least: least as u32,
-    most: most as u32,
-    auto: false
-});
+
+/// `u32::MAX` is written "auto", where that is the default.
+impl Field for u32 {
+    fn kind(least: f64, most: f64) -> Kind {
+        Kind::Integer { least: least as u32, most: most as u32, auto: false }
+    }
+
+    fn to_value(&self) -> Value {
+        if *self == Self::MAX { Value::Auto } else { Value::Integer(*self) }
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        match value {
+            Value::Integer(number) => Some(number),
+            Value::Auto => Some(Self::MAX),
+            _ => None,
+        }
+    }
+}
 
 /// `None` is written "auto".
 impl<T: Field> Field for Option<T> {
     fn kind(least: f64, most: f64) -> Kind {
-        let mut kind = T::kind(least, most);
-        if let Kind::Integer { auto, .. } | Kind::Real { auto, .. } = &mut kind {
-            *auto = true;
-        }
-        kind
+        T::kind(least, most)
     }
 
     fn to_value(&self) -> Value {
@@ -152,7 +162,8 @@ macro_rules! settings {
                     kind: <$field_type>::kind(
                         [$($least as f64,)? 0.0][0],
                         [$($most as f64,)? 0.0][0],
-                    ),
+                    )
+                    .with_default(&Self::default().$field.to_value()),
                     get: |root| root.part().$field.to_value(),
                     set: |root, value| Field::from_value(value).map(|new| root.part_mut().$field = new),
                 }),+]

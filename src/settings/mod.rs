@@ -120,8 +120,8 @@ settings! {
         max_gap: Option<u32> = None, 0..=32_768;
         /// Share of an object's mass that the model may leave outside its hull: raise it to cut off cables and hairs
         outlier_share: f64 = USUAL_OUTLIER_SHARE, 0.0..=0.5;
-        /// Frames for which a lost track keeps its id
-        keep_lost: u32 = 15, 0..=100_000;
+        /// Frames for which a lost track keeps its id (auto: 0.6 seconds, and at least 3 frames)
+        keep_lost: u32 = Settings::AUTO, 0..=100_000;
         /// The input is pictures from a fixed camera, and the objects are what is not background
         subtract_background: bool = false;
         /// Seconds after which an object that rests becomes background
@@ -152,6 +152,8 @@ settings! {
         linger: f64 = 3.0, 0.0..=86_400.0;
         /// Frames a second, for velocities and events where frames have no time of their own
         frame_rate: f64 = 25.0, 0.000_001..=1_000_000.0;
+        /// List the shapes that have no hull, each with its reason, and draw them in pictures
+        explain: bool = false;
     }
     with
     /// The parameters of [`Solver::Full`].
@@ -169,6 +171,9 @@ pub fn all() -> &'static [Setting] {
 }
 
 impl Settings {
+    /// Stands for "auto" in `keep_lost`.
+    pub const AUTO: u32 = u32::MAX;
+
     /// Whether a setting that concerns only events has been given. Only then does a clip's last
     /// frame take the events that close the stream: programs rely on its being just what
     /// [`Engine::process`](crate::Engine::process) gives.

@@ -45,6 +45,16 @@ pub enum Kind {
     List,
 }
 
+impl Kind {
+    /// Only a setting whose default is "auto" takes that.
+    pub(super) fn with_default(mut self, default: &Value) -> Self {
+        if let Self::Integer { auto, .. } | Self::Real { auto, .. } = &mut self {
+            *auto = *default == Value::Auto;
+        }
+        self
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Auto,
@@ -132,6 +142,7 @@ impl<Root> Declaration<Root> {
         let in_range = match (self.kind, value) {
             (Kind::Integer { least, most, .. }, Value::Integer(n)) => (least..=most).contains(n),
             (Kind::Real { least, most, .. }, Value::Real(n)) => (least..=most).contains(n),
+            (Kind::Integer { auto, .. }, Value::Auto) => auto,
             (_, Value::Zones(all)) => {
                 return places::check_names(self.field, all.iter().map(|zone| &zone.name));
             }

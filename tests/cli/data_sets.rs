@@ -89,3 +89,14 @@ fn previews_take_a_style_and_leave_a_crowd_in_view() {
     scratch.save("crowd.png", &blocks(&cells));
     assert!((48 * 40..48 * 110).contains(&coloured("crowd.png")), "{}", coloured("crowd.png"));
 }
+
+#[test]
+fn an_explained_preview_has_a_box_around_what_is_withheld() {
+    let scratch = Scratch::new();
+    scratch.save("two.png", &blocks(&[([10, 10, 40, 40], 255), ([100, 80, 12, 12], 255)]));
+    let beside_the_small_one = |flag: &str| {
+        scratch.annotate(&format!("two.png --min-area 400 --preview a.png{flag}")).cleanly();
+        image::open(scratch.path("a.png")).unwrap().into_rgb8()[(98, 86)].0
+    };
+    assert_eq!(["", " --explain"].map(beside_the_small_one), [[0; 3], [255; 3]]);
+}

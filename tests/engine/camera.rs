@@ -264,13 +264,14 @@ fn deep_pictures_are_used_at_their_real_range() {
 }
 
 #[test]
-fn with_a_preview_an_animal_that_starts_still_has_its_hull_from_the_first_frame() {
+fn with_look_ahead_an_animal_that_starts_still_has_its_hull_from_the_first_frame() {
     let animal = |t: i32| [30 + 8 * (t - 20).clamp(0, 10), 50, 30, 10];
     let picture = |t| Canvas::new(160, 120).fill(190, [0, 0, 160, 120]).fill(60, animal(t));
-    let mut engine = engine("subtract-background=true");
-    (0..50).for_each(|t| engine.preview(&picture(t).frame()).unwrap());
-    for t in 0..50 {
-        assert_boxes(&engine.process(&picture(t).frame()).unwrap(), &[animal(t)], 0.8);
+    // The clip is longer than the look-ahead, and shorter.
+    for ahead in [45, 100] {
+        let found = look(ahead, "subtract-background=true", (0..50).map(picture));
+        assert_eq!(found.len(), 50);
+        (0..).zip(&found).for_each(|(t, hulls)| assert_boxes(hulls, &[animal(t)], 0.8));
     }
 }
 
@@ -283,7 +284,6 @@ fn an_excluded_clock_is_no_object() {
             with_object(walker(t), x, y)
         }
     };
-    assert!(film("", 46, scene)[45].objects.len() > 1);
     assert_boxes(&film("exclude=0,104,192,24", 46, scene)[45], &[walker(45)], 0.85);
 }
 

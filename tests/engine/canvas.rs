@@ -1,6 +1,6 @@
 //! Draws masks and runs them through an engine.
 
-use gstrobusthull::{Engine, Frame, FrameHulls, Object, Polygon, Settings};
+use gstrobusthull::{Engine, Frame, FrameHulls, LookAhead, Object, Polygon, Settings};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -101,9 +101,10 @@ impl Canvas {
     }
 
     pub fn enlarged(self, times: i32) -> Self {
-        let is_set =
-            |x: i32, y: i32| self.pixels[(y / times * self.width + x / times) as usize] > 0;
-        Self::new(self.width * times, self.height * times).paint(255, is_set)
+        let (width, height) = (self.width * times, self.height * times);
+        let level =
+            |at: i32| self.pixels[(at / width / times * self.width + at % width / times) as usize];
+        Self { width, height, pixels: (0..width * height).map(level).collect() }
     }
 
     /// The plain hull of every set pixel.
@@ -141,6 +142,14 @@ pub fn engine(words: &str) -> Engine {
 pub fn run(words: &str, frames: impl IntoIterator<Item = Canvas>) -> Vec<FrameHulls> {
     let mut engine = engine(words);
     frames.into_iter().map(|canvas| engine.process(&canvas.frame()).unwrap()).collect()
+}
+
+pub fn look(ahead: u32, words: &str, frames: impl IntoIterator<Item = Canvas>) -> Vec<FrameHulls> {
+    let mut engine = LookAhead::new(engine(words), ahead).unwrap();
+    let next = |canvas: Canvas| engine.process(&canvas.frame()).unwrap();
+    let mut found: Vec<_> = frames.into_iter().filter_map(next).collect();
+    found.extend(engine.finish());
+    found
 }
 
 pub fn objects(words: &str, canvas: Canvas) -> Vec<Object> {

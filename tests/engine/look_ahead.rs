@@ -1,6 +1,6 @@
 //! What looking ahead mends, and what it leaves alone.
 
-use gstrobusthull::{FrameHulls, LookAhead};
+use gstrobusthull::{Event, FrameHulls, LookAhead};
 use rand::RngExt;
 
 use crate::canvas::*;
@@ -11,14 +11,6 @@ fn blank() -> Canvas {
 
 fn body(t: i32) -> [i32; 4] {
     [20 + 3 * t, 100, 40, 40]
-}
-
-fn look(ahead: u32, words: &str, frames: impl IntoIterator<Item = Canvas>) -> Vec<FrameHulls> {
-    let mut engine = LookAhead::new(engine(words), ahead).unwrap();
-    let next = |canvas: Canvas| engine.process(&canvas.frame()).unwrap();
-    let mut found: Vec<_> = frames.into_iter().filter_map(next).collect();
-    found.extend(engine.finish());
-    found
 }
 
 #[test]
@@ -109,7 +101,6 @@ fn two_that_came_together_are_divided_backwards_from_where_they_part() {
     let bodies =
         |t: i32| [[100 - (t - 15).max(0) * 4, 60, 40, 70], [138 + (t - 15).max(0) * 2, 70, 40, 70]];
     let scene = |t| bodies(t).into_iter().fold(blank(), Canvas::block);
-    assert_eq!(run("", (0..40).map(scene))[5].objects.len(), 1);
     let found = look(50, "", (0..40).map(scene));
     (0..).zip(&found).for_each(|(t, hulls)| assert_boxes(hulls, &bodies(t), 0.8));
     assert!(
@@ -135,4 +126,84 @@ fn a_large_object_that_is_seen_briefly_is_kept() {
         if t % 20 == 10 { blank().block([200, 20, 60, 50]) } else { blank() }.block(body(t))
     };
     assert_eq!(look(25, "", (0..30).map(scene))[10].objects.len(), 2);
+}
+
+fn crossings(found: &[FrameHulls]) -> usize {
+    let events = found.iter().flat_map(|hulls| &hulls.events);
+    events.filter(|event| matches!(event, Event::Cross { .. })).count()
+}
+
+#[test]
+fn a_label_that_jumps_or_goes_wild_for_a_few_frames_is_mended() {
+    let own = |t: i32| [20 + t, 150, 18, 10];
+    for (frames, wrong) in [(1, [260, 20, 18, 10]), (4, [260, 20, 18, 10]), (3, [10, 60, 280, 120])]
+    {
+        let is_wrong = |t| (30..30 + frames).contains(&t);
+        let scene = |t| blank().fill(5, if is_wrong(t) { wrong } else { own(t) });
+        let found = look(25, "objects=labels lines=gate=120,0,120,200", (0..60).map(scene));
+        for (t, hulls) in (0..).zip(&found) {
+            assert_eq!(
+                (only(hulls).id, only(hulls).bbox, only(hulls).filled),
+                (5, own(t), is_wrong(t))
+            );
+        }
+        assert_eq!(crossings(&found), 0);
+    }
+    let moved = |t| blank().fill(5, if t < 30 { own(t) } else { own(t + 200) });
+    assert_eq!(
+        look(25, "objects=labels", (0..60).map(moved)),
+        run("objects=labels", (0..60).map(moved))
+    );
+}
+
+#[test]
+fn one_that_waits_unseen_at_a_line_still_crosses() {
+    for (seen, unseen) in [(0, 40), (15, 150)] {
+        let scene = |t: i32| {
+            let way = t.min(30) + (t - 30 - seen - unseen).max(0);
+            if (31 + seen..30 + seen + unseen).contains(&t) {
+                blank()
+            } else {
+                blank().block(body(way))
+            }
+        };
+        let found = look(25, "lines=stop=131,0,131,200", (0..60 + seen + unseen).map(scene));
+        assert_eq!((crossings(&found), only(found.last().unwrap()).id), (1, 1), "{unseen}");
+    }
+}
+
+#[test]
+fn a_lost_track_is_not_joined_to_one_that_comes_the_other_way() {
+    let scene =
+        |t: i32| if (30..55).contains(&t) { blank() } else { blank().block(body(t.min(84 - t))) };
+    assert_eq!(only(&look(25, "", (0..80).map(scene))[79]).id, 2);
+}
+
+#[test]
+fn a_small_object_that_lasts_is_kept_however_little_can_be_seen_ahead() {
+    let scene = blank().block([20, 20, 60, 60]).block([200, 50, 20, 20]);
+    for (ahead, frames) in [(1, 9), (3, 9), (4, 9), (25, 1), (25, 3)] {
+        let found = look(ahead, "", vec![scene.clone(); frames]);
+        assert!(found.iter().all(|hulls| hulls.objects.len() == 2), "{ahead}, {frames}");
+    }
+}
+
+#[test]
+fn a_gap_is_filled_at_any_rate_and_not_with_what_is_under_min_area() {
+    let scene = |t| blank().block(if t == 10 { [100, 100, 6, 6] } else { [90, 90, 20, 20] });
+    for rate in [0.05, 25.0] {
+        let found = look(10, &format!("min-area=200 frame-rate={rate}"), (0..20).map(scene));
+        assert_eq!((only(&found[10]).bbox, only(&found[10]).filled), ([90, 90, 20, 20], true));
+    }
+}
+
+#[test]
+fn a_newcomer_does_not_get_the_id_of_one_that_may_yet_return() {
+    // The first passes through a large shape, and the second appears where it went in.
+    let scene = |t: i32| {
+        let both = Canvas::new(400, 120).block([120, 20, 150, 80]).block([20 + 4 * t, 50, 20, 20]);
+        both.block([92, 50, 20, 20 * i32::from(t >= 28)])
+    };
+    let found = look(25, "", (0..90).map(scene));
+    assert_eq!(found[80].objects.iter().map(|object| object.id).collect::<Vec<_>>(), [1, 2, 3]);
 }

@@ -3,6 +3,8 @@
 mod camera;
 mod canvas;
 mod events;
+mod fates;
+mod invariance;
 mod limits;
 mod look_ahead;
 mod noise;

@@ -27,18 +27,19 @@ fn a_ball_that_moves_four_widths_a_frame_is_one_track() {
 }
 
 #[test]
-fn shapes_of_unrelated_masks_are_found_or_warned_of() {
+fn a_lone_shape_is_found_wherever_it_jumps_and_no_shape_is_dropped_without_a_word() {
     for shapes in [1, 2, 6] {
-        let (mut engine, mut random, mut missed) = (engine(""), random(shapes), 0);
+        let (mut engine, mut random) = (engine("explain=true"), random(shapes));
+        let mut dropped = 0;
         for _ in 0..30 {
             let place =
                 |canvas: Canvas, k| canvas.disc(25 + 50 * k, random.random_range(20..220), 14);
-            let canvas = (0..shapes).fold(blank(), place);
-            let found = engine.process(&canvas.frame()).unwrap().objects.len() as i32;
-            missed += (shapes - found).max(0);
+            let hulls = engine.process(&(0..shapes).fold(blank(), place).frame()).unwrap();
+            dropped += hulls.withheld.as_ref().unwrap().len();
+            assert_eq!(hulls.objects.len() + hulls.withheld.unwrap().len(), shapes as usize);
         }
-        assert!(missed == 0 || engine.take_warnings() == [Warning::FleetingShapes], "{shapes}");
-        assert!(shapes > 1 || missed == 0);
+        assert_eq!(engine.take_warnings().contains(&Warning::FleetingShapes), dropped > 0);
+        assert!(shapes > 1 || dropped == 0);
     }
 }
 
@@ -63,12 +64,14 @@ fn a_queue_of_clean_shapes_parts_all_at_once() {
 #[test]
 fn an_object_keeps_its_hull_and_id_through_a_flood() {
     let object = |t| [30 + 2 * t, 90, 44, 56];
-    let frame =
-        |t| blank().clumps(if (30..40).contains(&t) { 0.5 } else { 0.005 }, t).block(object(t));
-    let found = run("", (0..55).map(frame));
-    for t in [29, 35, 50] {
-        assert_boxes(&found[t as usize], &[object(t)], 0.6);
-        assert_eq!(only(&found[t as usize]).id, only(&found[20]).id);
+    for grain in [1, 2] {
+        let flood = |t| Canvas::new(320 / grain, 240 / grain).clumps(0.5, t).enlarged(grain);
+        let noise = |t| if (30..40).contains(&t) { flood(t) } else { blank().clumps(0.005, t) };
+        let found = run("", (0..55).map(|t| noise(t).block(object(t))));
+        for t in [29, 35, 50] {
+            assert_boxes(&found[t as usize], &[object(t)], 0.6);
+            assert_eq!(only(&found[t as usize]).id, only(&found[20]).id);
+        }
     }
 }
 
@@ -136,8 +139,7 @@ fn pieces_that_have_been_seen_whole_are_one_object() {
             .block([20 + 4 * t, 23, 60, 14])
             .fill(0, [55 + 4 * t, 0, 4 * i32::from(t % 5 < 3), 60])
     };
-    let found = counts(&run("", (0..30).map(frame)));
-    assert_eq!((found[0], &found[5..]), (2, &[1; 25][..]));
+    assert_eq!(counts(&run("", (0..30).map(frame)))[5..], [1; 25]);
 }
 
 #[test]

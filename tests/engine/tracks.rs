@@ -172,11 +172,14 @@ fn objects_that_were_apart_keep_their_own_hulls_while_they_overlap() {
 }
 
 #[test]
-fn objects_that_stay_together_become_one() {
-    let scene = |t: i32| blank().block([60 + 4 * t.min(20), 50, 40, 70]).block([180, 50, 40, 70]);
-    let found = run("", (0..120).map(scene));
-    assert_eq!(found[30].objects.len(), 2);
-    assert_eq!(only(&found[119]).bbox, [140, 50, 80, 70]);
+fn one_that_dwindles_into_the_distance_is_not_the_next_to_come_out_of_it() {
+    let car = |left: i32, way: i32| [left, 170 - 2 * way, 64 - 3 * way / 4, 30 - way / 3];
+    let scene = |t: i32| match t {
+        ..72 => blank().block(car(100 + t, t)),
+        72..78 => blank(),
+        _ => blank().block(car(100 + t, 149 - t)),
+    };
+    assert_eq!(ids(&run("", (0..140).map(scene))), [1, 2]);
 }
 
 #[test]

@@ -36,12 +36,14 @@ def test_clips(program, project, clip, settings, look_ahead):
     assert "polygon" in expected[-1]
 
 
-def test_pictures(program, project, tmp_path):
+@pytest.mark.parametrize("look_ahead", [0, 25, 1000])
+def test_pictures(program, project, tmp_path, look_ahead):
     pictures = list(frames(project / "samples/drift/pictures"))
     np.save(tmp_path / "clip.npy", pictures)
-    expected = annotate(program, tmp_path / "clip.npy", "--subtract-background")
-    engine = robusthull.Engine(subtract_background=True)
-    assert [engine.process(picture).to_json() for picture in pictures] == expected
+    flags = ["--subtract-background", "--explain", f"--look-ahead={look_ahead}"]
+    expected = annotate(program, tmp_path / "clip.npy", *flags)
+    found = robusthull.track(pictures, look_ahead, subtract_background=True, explain=True)
+    assert [hulls.to_json() for hulls in found] == expected
     assert "polygon" in expected[-1]
 
 

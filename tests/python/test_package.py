@@ -178,3 +178,11 @@ def test_a_signal_stops_the_full_solver(block):
         signal.signal(signal.SIGALRM, usual)
     # Had the solve run to its end, that frame would have been counted.
     assert engine.process(np.zeros((9, 9), bool)).frame == 0
+
+
+def test_explain_lists_the_shapes_without_a_hull():
+    mask = np.zeros((60, 90), bool)
+    mask[5:35, 5:35] = mask[40:50, 70:80] = True
+    assert robusthull.hulls(mask, min_area=200).withheld is None
+    explained = robusthull.hulls(mask, min_area=200, explain=True)
+    assert explained.withheld == [{"bbox": [70, 40, 10, 10], "reason": "min-area"}]

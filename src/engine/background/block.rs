@@ -49,6 +49,8 @@ pub struct Block {
     pub tenure: Values,
     /// The seconds for which an object has been there.
     pub rest: Values,
+    /// 1 where the last frame had an object that is known to have arrived.
+    pub held: Values,
 }
 
 /// Past colours, as in Zivkovic and van der Heijden's nearest-neighbour model.
@@ -91,6 +93,7 @@ impl Block {
             occupancy: zeros,
             tenure: [1.0; LANES],
             rest: zeros,
+            held: zeros,
         }
     }
 
@@ -120,7 +123,7 @@ impl Block {
         let is_still = (floats(sight.seen[0]) - load(simd, &self.recent)).abs().simd_lt(STILL);
         let patience = (tenure * tenure * PATIENCE_PER_TENURE + LEAST_PATIENCE) * pace.elapsed;
         let is_absorbed = rest.simd_gt(pace.absorb_after) | (is_still & rest.simd_gt(patience));
-        self.rest = is_absorbed.select(zero, rest).to_array();
+        (self.rest, self.held) = (is_absorbed.select(zero, rest).to_array(), [0.0; LANES]);
 
         // Young means follow faster.
         let long = (pace.frames * LONG_GAIN).max((pace.age as f32 + 1.0).recip());

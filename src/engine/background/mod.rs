@@ -26,6 +26,7 @@ use std::sync::LazyLock;
 use fearless_simd::{Level, dispatch};
 
 pub use self::depth::Depth;
+use self::ghosts::Votes;
 use self::model::Model;
 use self::picture::{LANES, Picture};
 use self::repeats::Repeats;
@@ -50,6 +51,11 @@ static WEIGHTS: LazyLock<Weights> =
 
 /// A view that is gone may come back within this many seconds.
 const LONGEST_OUTAGE: f32 = 5.0;
+
+/// An outline must follow the picture's edges this far for its ground to be trusted,
+const TRUSTED_BALANCE: f32 = 0.4;
+/// as if that had been seen for this many frames.
+const TRUSTED_TENURE: f32 = 1000.0;
 
 /// One camera's background.
 pub struct Background {
@@ -195,10 +201,32 @@ impl Background {
         None
     }
 
-    /// Has a shape of the last frame absorbed with the next one, if it is a ghost. Its `runs` are in
-    /// reading order.
-    pub fn absorb_if_ghost(&mut self, runs: impl Iterator<Item = Span>) {
-        let Some(model) = &mut self.model else { return };
+    /// From -1 to 1: how far the outline of a shape of the last frame follows the picture's edges, and
+    /// not the background's. A ghost is absorbed with the next frame. Its `runs` are in reading order.
+    pub fn judge_outline(&mut self, runs: impl Iterator<Item = Span>) -> f32 {
+        let Some((model, outline)) = self.outline(runs) else { return 0.0 };
+        let votes = Votes::along(model, outline);
+        if votes.is_ghost() {
+            model.change(outline, |block, lane| block.rest[lane] = f32::MAX);
+        }
+        votes.balance()
+    }
+
+    /// Takes a shape of the last frame for an object that has come from elsewhere. So the background
+    /// under it is the true one, however briefly that was seen, and what stays as it is stays an object.
+    pub fn trust_under(&mut self, runs: impl Iterator<Item = Span>) {
+        let Some((model, outline)) = self.outline(runs) else { return };
+        if Votes::along(model, outline).balance() > TRUSTED_BALANCE {
+            model.change(outline, |block, lane| {
+                (block.tenure[lane], block.held[lane]) =
+                    (block.tenure[lane].max(TRUSTED_TENURE), 1.0)
+            });
+        }
+    }
+
+    /// The model, and a shape's outermost pixels in each of its rows.
+    fn outline(&mut self, runs: impl Iterator<Item = Span>) -> Option<(&mut Model, &[Span])> {
+        let model = self.model.as_mut()?;
         let (factor, [dx, dy]) =
             (self.factor as i32, model.alignment.shift.map(|shift| shift as i32));
         let [width, height] = [model.seen.width, model.seen.height].map(|side| side as i32);
@@ -214,12 +242,7 @@ impl Background {
                 (_, y) => self.outline.push(Span { y, start, end }),
             }
         }
-        if ghosts::is_ghost(model, &self.outline) {
-            for row in &self.outline {
-                let blocks = &mut model.rows[row.y as usize].blocks;
-                row.columns().for_each(|x| blocks[x / LANES].rest[x % LANES] = f32::MAX);
-            }
-        }
+        Some((model, &self.outline))
     }
 
     /// Writes the belief that each of the model's pixels in the picture's row `y` is of a kind that

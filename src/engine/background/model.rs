@@ -8,6 +8,7 @@ use super::block::{Block, Pace, SAMPLES, Samples, Sight, exposed, load, slot_for
 use super::picture::{LANES, Picture, lanes};
 use crate::engine::pool::Pool;
 use crate::error::Error;
+use crate::geometry::Span;
 
 /// A tile that is asleep is learned in one frame of so many.
 const SLEEPING_PERIOD: u32 = 4;
@@ -61,6 +62,14 @@ impl Row {
 }
 
 impl Model {
+    /// Changes what is remembered of each pixel in `rows`, which is a lane of a block.
+    pub fn change(&mut self, rows: &[Span], change: impl Fn(&mut Block, usize)) {
+        for row in rows {
+            let blocks = &mut self.rows[row.y as usize].blocks;
+            row.columns().for_each(|x| change(&mut blocks[x / LANES], x % LANES));
+        }
+    }
+
     /// Takes `picture` for the background.
     pub fn new(level: Level, picture: &Picture) -> Self {
         let row = |y| dispatch!(level, simd => Row::of(simd, picture, y));

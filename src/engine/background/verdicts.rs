@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 use super::arithmetic::{Floats, bytes, distance, floats, sigmoid};
-use super::block::load;
+use super::block::{PLAIN_DIFFERENCE, load};
 use super::model::{Model, SQUARE};
 use super::picture::{LANES, Picture};
 use super::planes::light_and_tint;
@@ -27,6 +27,8 @@ const AGAINST: f32 = 8.0;
 const GLARING: f32 = 25.0;
 /// which adds this to the logit.
 const IN_FAVOUR: f32 = 2.0;
+/// The least logit of an object that has arrived and stays.
+const HELD: f32 = 3.0;
 /// A picture has no grain where this many rows are exactly alike.
 const FLAT_ROWS: usize = 16;
 /// A pixel is in a shadow if it keeps between these shares of its light,
@@ -112,6 +114,12 @@ fn bounded<S: Simd>(
     if differs.any_true() && (is_drawn(y) || is_drawn((y + 1).saturating_sub(FLAT_ROWS))) {
         raised = differs.select(raised.max(AGAINST), raised);
     }
+    // The network comes to take what rests for a changed background.
+    let has_stayed = floats(distance(seen, model.last.colours(simd, x, y))).simd_lt(apart * 0.5);
+    let is_held = load(simd, &block.held).simd_gt(0.0)
+        & has_stayed
+        & apart.simd_gt((deviation * ORDINARY).max(PLAIN_DIFFERENCE));
+    raised = is_held.select(raised.max(HELD), raised);
     [
         (is_ordinary | is_shaded).select(object - AGAINST, raised),
         is_shaded.select(shadow.max(AGAINST), shadow),

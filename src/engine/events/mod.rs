@@ -13,14 +13,13 @@ use self::crossing::Crossing;
 use self::motion::Motion;
 use self::step::Step;
 use self::visits::{Area, Visits};
+use crate::engine::clock::{Clock, INSTANT};
 use crate::error::Warning;
 use crate::results::{Event, FrameHulls, rounded};
 use crate::settings::{Anchor, Line, Settings};
 
 /// A velocity is the mean over about this many seconds.
 const SMOOTHING: f64 = 0.1;
-/// Seconds that differ by less than this are the same but for rounding.
-const INSTANT: f64 = 1e-6;
 
 #[derive(Default)]
 pub struct Observer {
@@ -32,7 +31,7 @@ pub struct Observer {
     motion: Motion,
     /// Seconds, which only ever count up.
     now: f64,
-    last_pts: Option<f64>,
+    clock: Clock,
     /// Those that came between two frames. They go with the next.
     events: Vec<Event>,
 }
@@ -82,10 +81,7 @@ impl Observer {
         may_return: impl FnOnce() -> Vec<u64>,
         settings: &Settings,
     ) {
-        let elapsed = hulls.pts.zip(self.last_pts).map(|(now, last)| now - last);
-        let elapsed = elapsed.filter(|seconds| (INSTANT..1e9).contains(seconds));
-        (self.now, self.last_pts) =
-            (self.now + elapsed.unwrap_or(settings.frame_rate.recip()), hulls.pts);
+        self.now += self.clock.tick(hulls.pts, settings);
         let (now, events) = (self.now, &mut self.events);
         for object in &mut hulls.objects {
             let (id, anchor) = (object.id, object.anchor(settings.anchor));
@@ -125,7 +121,7 @@ impl Observer {
     pub fn end(&mut self) {
         self.dismiss(|_, _| true);
         self.motion.end(|_, _| true, &mut self.events);
-        self.last_pts = None;
+        self.clock = Clock::default();
     }
 
     /// The events that no frame has taken yet.

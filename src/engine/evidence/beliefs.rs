@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::geometry::{Rect, Span};
-use crate::mask::{fill_bits, stride_for};
+use crate::mask::{Pieces, fill_bits, stride_for};
 
 const LANES: usize = 16;
 /// A place is evidence where the belief is above this.
@@ -66,11 +66,14 @@ impl Beliefs {
         self.line(row)[column]
     }
 
-    /// About the sum of the beliefs in a span's pixels.
-    #[inline(always)]
-    pub fn sum(&self, span: Span) -> f32 {
-        let places = &self.values[self.under(span)];
-        places.iter().sum::<f32>() / places.len() as f32 * span.pixels() as f32
+    /// About the mean belief in the pixels of one of `pieces`.
+    pub fn in_piece(&self, pieces: &Pieces, piece: usize) -> f32 {
+        let sum = |&run: &Span| {
+            let places = &self.values[self.under(run)];
+            places.iter().sum::<f32>() / places.len() as f32 * run.pixels() as f32
+        };
+        (pieces.runs(piece).flatten().map(sum).sum::<f32>() / pieces.all()[piece].mass as f32)
+            .min(1.0)
     }
 
     /// Puts a span beyond doubt.

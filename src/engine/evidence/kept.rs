@@ -13,7 +13,7 @@ use crate::mask::{BitMask, Connector, Pieces, STRIPE_ROWS, Stripe};
 pub struct Kept {
     pub bits: BitMask,
     /// Per thread, for writing and connecting.
-    scratch: Vec<(BitMask, Connector)>,
+    pub scratch: Vec<(BitMask, Connector)>,
 }
 
 impl Kept {

@@ -25,7 +25,7 @@ impl FromMasks {
                 layer.stripes_mut().zip(evidence.mask.stripes_mut()),
                 |((rows, words), (_, all))| {
                     reading.pack(level, mask, rows.start, words);
-                    self.excluded.clear(rows, words);
+                    evidence.excluded.clear(rows, words);
                     all.iter_mut().zip(words).for_each(|(all, own)| *all |= *own);
                 },
             )?;

@@ -3,38 +3,46 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::audit::Audit;
-use super::blobs::Blobs;
-use super::excluded::Excluded;
+use super::heaviest::Heaviest;
 use super::kept::Kept;
 use super::learned::{Grid, Learned};
 use super::speckle::{DensityTest, Filter, Noise, Tiles, count_tiles, dilate};
-use super::{Evidence, LEAST_MASS, Labels, Quality, SHIMMER};
+use super::{Beliefs, Credit, Evidence, LEAST_MASS, Labels, Quality, SHIMMER};
 use crate::engine::pool::Pool;
 use crate::error::Error;
-use crate::geometry::Span;
-use crate::mask::{BitMask, Frame, Pieces, Reading, STRIPE_ROWS, fill_bits, stride_for};
+use crate::mask::{BitMask, Frame, Pieces, Reading, STRIPE_ROWS};
 use crate::settings::{Model, Settings};
 
 /// Scattered points fall short of their object's outline by about this share of their spacing.
 const SHORTFALL: f32 = 0.2;
-/// Evidence counts for as much as the network's belief in it exceeds this.
-const NEUTRAL_BELIEF: f32 = 0.6;
-/// Amid clumps, the network may trim a plain blob as long as it believes this share of it.
-const TRIMMED_SHARE: f32 = 0.7;
-/// What passes the network of typical noise adds up to less than this many of its cells.
-const TYPICAL_CELLS: f32 = 2.0;
+/// Each frame offers this many solid pieces more than there are tracks that last.
+const NEW_OFFERS: usize = 32;
+/// The model may trim a piece from this belief on. Under it, the network has missed the piece.
+const TRIMMABLE: f32 = 0.6;
+/// What a piece gains by being believed and solid, and loses by each unit of doubt.
+const BELIEVED: f32 = 6.0;
+const DOUBTED: f32 = 4.0;
+/// A clean mask has fewer specks than this.
+const FEWEST_SPECKS: f32 = 12.0;
+/// A mask of a single object is noisy only from this many specks on. Short of that, following the
+/// object does better than the network, which loses thin parts.
+const FEWEST_SPECKS_IF_SINGLE: f32 = 100.0;
+/// Each noisy frame keeps the network running for three more, up to this many.
+const LONGEST_HOLD: u32 = 240;
 
 #[derive(Default)]
 pub struct FromMasks {
     pub noise: Noise,
-    pub(super) excluded: Excluded,
     pub(super) tiles: Vec<Vec<Tiles>>,
     pub(super) kept: Kept,
     pub(super) layer_pieces: Pieces,
     spare: BitMask,
-    audit: Audit,
-    pub blobs: Blobs,
+    /// The quiet frames after which the stream counts as clean again.
+    hold: u32,
+    /// A fading sum of the shapes that have come and gone.
+    fleeting: f32,
+    heaviest: Heaviest,
+    has_had_specks: bool,
     learned: Option<Learned>,
 }
 
@@ -48,14 +56,13 @@ impl FromMasks {
         pool: &mut Pool,
     ) -> Result<(), Error> {
         let (level, &Frame { width, height, .. }) = (Level::new(), frame);
-        evidence.begin_frame(width, height);
-        self.excluded.update(&settings.exclude, width, height);
+        evidence.begin_frame(frame, settings);
         self.tiles.resize_with((height as usize).div_ceil(STRIPE_ROWS), Vec::new);
         pool.for_each(
             evidence.mask.stripes_mut().zip(&mut self.tiles),
             |((rows, words), tiles)| {
                 reading.pack(level, frame, rows.start, words);
-                self.excluded.clear(rows, words);
+                evidence.excluded.clear(rows, words);
                 count_tiles(level, words, width, tiles);
             },
         )?;
@@ -63,11 +70,13 @@ impl FromMasks {
         Ok(())
     }
 
-    /// Makes pieces of what [`read`](Self::read) found, less the noise.
+    /// Makes pieces of what [`read`](Self::read) found, less the noise. Of the last frame's tracks,
+    /// so many were `lasting`, and so many had `deaths` that were young.
     pub fn denoise(
         &mut self,
         evidence: &mut Evidence,
         labels: Labels,
+        [lasting, deaths]: [usize; 2],
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<(), Error> {
@@ -91,26 +100,28 @@ impl FromMasks {
         if !may_learn {
             return Ok(());
         }
-        let has_fleeting_shapes = self.blobs.note(evidence);
-        self.audit.note(evidence, self.noise, has_fleeting_shapes, is_single);
-        if let Some(mass) = self
-            .blobs
-            .dividing_mass()
-            .filter(|_| self.audit.is_noisy() && evidence.support.is_none())
-        {
-            let quality = &mut evidence.quality;
-            (quality.speck_mass, quality.least_mass) = (mass, quality.least_mass.max(mass));
-            quality.is_ragged = false;
-        } else if self.audit.is_noisy() {
+        // One shape that jumps about adds up to 2.5 at most, and one frame that flickers to 2.
+        let fleeting = if is_single { 0 } else { deaths + 2 * usize::from(flickers(evidence)) };
+        self.fleeting = 0.6 * self.fleeting + fleeting as f32 + 1e-9;
+        let are_fleeting = fleeting > 0 && self.fleeting >= (lasting as f32 / 8.0).max(2.55);
+        let fewest = if is_single { FEWEST_SPECKS_IF_SINGLE } else { FEWEST_SPECKS };
+        let has_specks = unexplained_specks(evidence, self.noise.rate) > fewest;
+        let is_noisy = are_fleeting || has_specks;
+        self.has_had_specks |= has_specks;
+        self.hold = match is_noisy && self.noise.scatter_density.is_none() {
+            true => (self.hold + 3).min(LONGEST_HOLD),
+            false => self.hold.saturating_sub(1),
+        };
+        if self.hold > 0 {
             (evidence.beliefs, evidence.support) = (beliefs, support.or(evidence.support.take()));
-            self.believe(evidence, settings, pool)?;
+            self.believe(evidence, lasting + NEW_OFFERS, settings, pool)?;
         }
         Ok(())
     }
 
-    /// Whether shapes are being left out of a mask that is otherwise clean.
-    pub fn drops_clean_shapes(&self) -> bool {
-        self.audit.is_only_fleeting()
+    /// Whether the stream is noisy only because its shapes do not last.
+    pub fn is_only_fleeting(&self) -> bool {
+        self.hold > 0 && !self.has_had_specks && Filter::for_rate(self.noise.rate) == Filter::None
     }
 
     /// With `cut_bridges`, a single pixel does not join two solid shapes.
@@ -173,15 +184,17 @@ impl FromMasks {
         self.kept.connect(None, pieces, pool, |_, _, _| {})
     }
 
-    /// The pieces are the places that the network believes, and the shapes that it has no say over.
-    /// With `max-gap`, they have set pixels only, so that the gaps between them are true.
+    /// Has the network judge the pieces. Unless the objects are whole, the pieces become the places
+    /// that it believes, and `offers` solid shapes beside them. With `max-gap`, those have set pixels
+    /// only, so that the gaps between them are true.
     fn believe(
         &mut self,
         evidence: &mut Evidence,
+        offers: usize,
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<(), Error> {
-        let Evidence { mask, last_mask, beliefs, support, pieces, quality, .. } = evidence;
+        let Evidence { mask, last_mask, beliefs, support, pieces, quality, credits, .. } = evidence;
         let (level, grid) = (Level::new(), Grid::over(mask.width(), mask.height()));
         let learned = self.learned.get_or_insert_with(|| Learned::new(level, grid));
         let has_missed_a_frame = beliefs.is_none();
@@ -192,35 +205,68 @@ impl FromMasks {
         learned.observe(mask, beliefs, pool)?;
         let support = support.get_or_insert_default();
         support.resize(mask.width(), mask.height());
-        support.copy_from(mask);
-        let has_only_strays = self.audit.is_only_fleeting() && self.blobs.is_sparse;
-        *quality = Quality {
-            least_mass: TYPICAL_CELLS * grid.cell_area(),
-            neutral_belief: NEUTRAL_BELIEF,
-            has_strays: true,
-            shimmer: SHIMMER,
-            is_ragged: true,
-            ..Quality::default()
-        };
-
-        let trimmed = if has_only_strays { 1.0 } else { TRIMMED_SHARE };
-        let is_doubted = |runs: &&[Span]| {
-            runs.iter().map(|&run| beliefs.sum(run) - trimmed * run.pixels() as f32).sum::<f32>()
-                < 0.0
-        };
-        let (plain, stride) =
-            (self.blobs.plain().filter(is_doubted).collect::<Vec<_>>(), stride_for(mask.width()));
-        let plain = plain.iter().copied().flatten();
-        self.kept.connect(None, pieces, pool, |rows, _, words| {
-            dispatch!(level, simd => beliefs.threshold(simd, rows.clone(), words));
-            if settings.max_gap.is_some() {
-                words.iter_mut().zip(mask.rows(rows.clone())).for_each(|(word, set)| *word &= set);
+        support.copy_from(&self.kept.bits);
+        let is_scatter = self.noise.scatter_density.is_some();
+        self.heaviest.choose(pieces, quality.least_mass, if is_scatter { 0 } else { offers });
+        let is_ragged = !self.heaviest.are_whole(pieces, support, beliefs) || quality.is_ragged;
+        *quality =
+            Quality { debris: self.heaviest.debris, has_strays: true, is_ragged, ..*quality };
+        if is_ragged {
+            (quality.speck_mass, quality.least_mass, quality.shimmer, quality.shortfall) =
+                (0.0, LEAST_MASS, SHIMMER, 0);
+            let doubted = self.heaviest.doubted(pieces, support, beliefs);
+            self.kept.connect(None, pieces, pool, |rows, _, words| {
+                dispatch!(level, simd => beliefs.threshold(simd, rows.clone(), words));
+                let [set, doubted] = [&*mask, doubted].map(|bits| bits.rows(rows.clone()));
+                let gaps = if settings.max_gap.is_some() { 0 } else { u64::MAX };
+                for ((word, set), doubted) in words.iter_mut().zip(set).zip(doubted) {
+                    *word = *word & (set | gaps) | doubted;
+                }
+            })?;
+        } else {
+            let lightest =
+                self.heaviest.places.last().map(|&place| pieces.all()[place].mass as f32);
+            quality.speck_mass = lightest.unwrap_or(quality.least_mass);
+            quality.least_mass = quality.speck_mass.min(self.heaviest.debris);
+        }
+        credits.extend((0..pieces.all().len()).map(|piece| {
+            match pieces.all()[piece].mass as f32 >= quality.speck_mass {
+                true => credit(pieces, piece, beliefs, support),
+                false => Credit::default(),
             }
-            for run in plain.clone().filter(|run| rows.contains(&(run.y as usize))) {
-                fill_bits(&mut words[(run.y as usize - rows.start) * stride..], run.start..run.end);
-            }
-        })?;
-        plain.for_each(|&run| beliefs.make_certain(run));
+        }));
+        // Blobs that only come and go leave no specks on an object for the network to trim.
+        let least = if self.has_had_specks { TRIMMABLE } else { f32::MAX };
+        for (piece, _) in credits.iter().enumerate().filter(|(_, own)| own.belief < least) {
+            pieces.runs(piece).flatten().for_each(|&run| beliefs.make_certain(run));
+        }
         Ok(())
     }
+}
+
+/// Belief counts for less at a place that is usually noisy. Without it, a piece must be compact.
+fn credit(pieces: &Pieces, piece: usize, beliefs: &Beliefs, set: &BitMask) -> Credit {
+    let (own, belief, runs) =
+        (pieces.all()[piece], beliefs.in_piece(pieces, piece), || pieces.runs(piece).flatten());
+    let roughness = (runs().count() as f32 / (own.mass as f32).sqrt() - 1.2).max(0.0);
+    let holes = 1.0 - runs().map(|&run| set.count_in(run)).sum::<u32>() as f32 / own.mass as f32;
+    let doubt = belief * beliefs.noise_at(own.shape.bounds()).log2() + (1.0 - belief) * roughness;
+    Credit { belief, gain: BELIEVED * (belief.powi(3) - holes) - DOUBTED * doubt }
+}
+
+/// Whether a piece is like leaves in the wind: full of holes, and a third of it is new.
+fn flickers(Evidence { pieces, last_mask, .. }: &Evidence) -> bool {
+    let Some(last) = last_mask else { return false };
+    pieces.all().iter().enumerate().any(|(place, piece)| {
+        let (runs, rows) = (|| pieces.runs(place), piece.shape.bounds().height() as usize);
+        runs().map(<[_]>::len).sum::<usize>() > 2 * rows
+            && 3 * runs().flatten().map(|&run| last.count_in(run)).sum::<u32>() < 2 * piece.mass
+    })
+}
+
+/// Independent noise leaves its own specks below the mildest filter's `rate`, and a few above.
+fn unexplained_specks(evidence: &Evidence, rate: f32) -> f32 {
+    let specks = evidence.pieces.all().iter().filter(|piece| (piece.mass as f32) < LEAST_MASS);
+    let explained = (2.0 * rate).min(0.0002) + rate / 100.0;
+    specks.count() as f32 - explained * evidence.mask.bounds().area() as f32
 }

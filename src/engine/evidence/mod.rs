@@ -1,10 +1,9 @@
 //! Turns a frame into evidence: connected pieces, a belief for each place, and the mass that noise
 //! reaches there. The later stages use that without asking how it was made.
 
-mod audit;
 mod beliefs;
-mod blobs;
 mod excluded;
+mod heaviest;
 mod kept;
 mod layers;
 mod learned;
@@ -13,10 +12,14 @@ mod pictures;
 mod speckle;
 
 pub use self::beliefs::Beliefs;
+use self::excluded::Excluded;
+use self::kept::Kept;
 pub use self::masks::FromMasks;
 pub use self::pictures::FromPictures;
-use crate::geometry::Rect;
+use crate::engine::pool::Pool;
+use crate::error::Error;
 use crate::mask::{BitMask, Frame, Piece, Pieces, Reading};
+use crate::settings::Settings;
 
 /// No lighter piece is an object, unless `min-area` says so. In a scatter, it counts points.
 const LEAST_MASS: f32 = 12.0;
@@ -38,8 +41,11 @@ pub struct Evidence {
     pub beliefs: Option<Beliefs>,
     /// The pixels that a hull may rest on, if the pieces have been grown beyond them.
     pub support: Option<BitMask>,
+    /// For each piece, if there are beliefs.
+    pub credits: Vec<Credit>,
     /// `None` in a first frame.
     last_mask: Option<BitMask>,
+    excluded: Excluded,
 }
 
 /// How far the pieces can be taken at their word. By default, wholly.
@@ -49,10 +55,8 @@ pub struct Quality {
     pub speck_mass: f32,
     /// The least mass that noise alone does not reach, in a typical place.
     pub least_mass: f32,
-    /// A pixel counts for as much as the belief in it exceeds this.
-    pub neutral_belief: f32,
-    /// Whether a shape that is too unsure to count is an object all the same, once it travels.
-    pub trusts_travel: bool,
+    /// In a mask that the network reads, the specks' masses go up to this without a break.
+    pub debris: f32,
     /// Whether there are stray pixels at all.
     pub has_strays: bool,
     /// Noise moves an outline by up to this many pixels. With 0, the pieces are just the set pixels.
@@ -63,29 +67,45 @@ pub struct Quality {
     pub is_ragged: bool,
 }
 
+/// What speaks for a piece, besides its mass.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Credit {
+    /// The network's mean belief in it.
+    pub belief: f32,
+    /// It counts as if its mass were doubled this many times.
+    pub gain: f32,
+}
+
 impl Evidence {
-    /// The least mass that noise alone does not reach, for a shape that spans `area`.
-    pub fn least_mass_at(&self, area: Rect) -> f32 {
-        self.quality.least_mass
-            * self.beliefs.as_ref().map_or(1.0, |beliefs| beliefs.noise_at(area))
+    pub fn credit(&self, piece: usize) -> Credit {
+        self.credits.get(piece).copied().unwrap_or(Credit { belief: 1.0, gain: 0.0 })
     }
 
     /// Whether the last frame had next to nothing where a piece is. In a first frame, none is known.
     pub fn is_new(&self, piece: &Piece) -> bool {
-        self.last_mask.as_ref().is_some_and(|last| is_absent(piece, last))
+        self.last_mask.as_ref().is_some_and(|last| {
+            4 * last.count_in_rect(piece.shape.bounds()) < u64::from(piece.mass)
+        })
+    }
+
+    /// For `explain`: the mask's shapes as they came, and those that `exclude` has hidden.
+    pub fn raw_shapes(&mut self, pool: &mut Pool) -> Result<[Vec<Piece>; 2], Error> {
+        let hidden = self.excluded.hidden.take().and_then(|hidden| hidden.into_inner().ok());
+        let mut shapes = |bits| {
+            let (mut kept, mut pieces) = (Kept { bits, ..Kept::default() }, Pieces::default());
+            kept.connect(None, &mut pieces, pool, |_, _, _| {}).map(|()| pieces.all().to_vec())
+        };
+        Ok([shapes(self.mask.clone())?, shapes(hidden.unwrap_or_default())?])
     }
 
     /// Makes room for the next frame's mask.
-    fn begin_frame(&mut self, width: u32, height: u32) {
+    fn begin_frame(&mut self, &Frame { width, height, .. }: &Frame, settings: &Settings) {
+        self.excluded.update(settings, width, height);
         if (self.mask.width(), self.mask.height()) == (width, height) {
             std::mem::swap(&mut self.mask, self.last_mask.get_or_insert_default());
         }
         self.mask.resize(width, height);
         self.quality = Quality::default();
+        self.credits.clear();
     }
-}
-
-/// Whether another frame's `mask` has next to nothing where a piece is.
-fn is_absent(piece: &Piece, mask: &BitMask) -> bool {
-    4 * mask.count_in_rect(piece.shape.bounds()) < u64::from(piece.mass)
 }

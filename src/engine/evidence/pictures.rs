@@ -2,9 +2,8 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::excluded::Excluded;
 use super::kept::Kept;
-use super::{Beliefs, Evidence, Quality, SHIMMER};
+use super::{Beliefs, Credit, Evidence, Quality, SHIMMER};
 use crate::engine::background::{Background, Depth, RESTLESSNESS_CELL, SHADOW};
 use crate::engine::pool::Pool;
 use crate::error::Error;
@@ -16,22 +15,23 @@ use crate::settings::{Model, Settings};
 const LEAST_MASS: f32 = 1.8;
 /// The share of that which it reaches where nothing deviates.
 const QUIET_REACH: f32 = 0.1;
-/// The network is surer than this of most objects, and less sure of most leaves and waves.
-const NEUTRAL_BELIEF: f32 = 0.77;
+/// What a piece gains for each unit of belief, of its outline's edges, of `sensitivity`, of the
+/// logarithm of its place's restlessness, and again of edges where it has few. The last is what a
+/// plain object has.
+const GAINS: [f32; 6] = [14.0, 8.0, 8.0, -0.7, 6.0, 4.5];
 
 pub struct FromPictures {
     pub background: Background,
     /// The frames' width and height.
     pub size: [u32; 2],
     depth: Depth,
-    excluded: Excluded,
     kept: Kept,
 }
 
 impl FromPictures {
     pub fn new(frame: &Frame) -> Self {
-        let (size, (depth, excluded, kept)) = ([frame.width, frame.height], Default::default());
-        Self { background: Background::new(Level::new(), size), size, depth, excluded, kept }
+        let (size, (depth, kept)) = ([frame.width, frame.height], Default::default());
+        Self { background: Background::new(Level::new(), size), size, depth, kept }
     }
 
     pub fn preview(&mut self, frame: &Frame, pool: &mut Pool) -> Result<(), Error> {
@@ -49,8 +49,8 @@ impl FromPictures {
         let (level, &Frame { width, height, .. }) = (Level::new(), frame);
         let (background, frame) = (&mut self.background, &self.depth.narrowed(frame));
         background.subtract(frame, settings, pool)?;
-        evidence.begin_frame(width, height);
-        let Evidence { mask, pieces, quality, beliefs, .. } = evidence;
+        evidence.begin_frame(frame, settings);
+        let Evidence { mask, pieces, quality, beliefs, credits, excluded, .. } = evidence;
         let factor = background.factor as f32;
         let beliefs = beliefs.get_or_insert_with(|| {
             Beliefs::new(width, background.size(), [factor.recip(); 2], RESTLESSNESS_CELL)
@@ -66,23 +66,30 @@ impl FromPictures {
             .noise
             .iter_mut()
             .for_each(|deviation| *deviation = QUIET_REACH + deviation.powf(1.5));
-        self.excluded.update(&settings.exclude, width, height);
         self.kept.bits.resize(width, height);
         self.kept.connect(None, pieces, pool, |rows, _, words| {
             dispatch!(level, simd => beliefs.threshold(simd, rows.clone(), words));
             background.sharpen(frame, |y| beliefs.line(y), rows.clone(), words);
-            self.excluded.clear(rows, words);
+            excluded.clear(rows, words);
         })?;
         mask.copy_from(&self.kept.bits);
-        if is_set == [false, false, true] {
-            (0..pieces.all().len()).for_each(|piece| {
-                background.absorb_if_ghost(pieces.runs(piece).flatten().copied())
-            });
-        }
+        credits.extend(pieces.all().iter().enumerate().map(|(piece, own)| {
+            let (belief, runs) = (beliefs.in_piece(pieces, piece), pieces.runs(piece).flatten());
+            let is_plain = is_set == [false, false, true];
+            let edges = if is_plain { background.judge_outline(runs.copied()) } else { 1.0 };
+            let restlessness = beliefs.noise_at(own.shape.bounds()).log2();
+            let signs = [
+                belief - 1.0,
+                edges - 1.0,
+                settings.sensitivity as f32 - 0.5,
+                restlessness,
+                (edges - 0.4).min(0.0),
+                1.0,
+            ];
+            Credit { belief, gain: signs.iter().zip(GAINS).map(|(sign, gain)| sign * gain).sum() }
+        }));
         *quality = Quality {
             least_mass: if settings.model == Model::Exact { 0.0 } else { LEAST_MASS * factor },
-            neutral_belief: NEUTRAL_BELIEF,
-            trusts_travel: true,
             has_strays: true,
             shimmer: SHIMMER,
             is_ragged: true,

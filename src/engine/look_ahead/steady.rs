@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::RangeInclusive;
 
-use super::window::{Window, find, velocity};
-use crate::geometry::{Octagon, Polygon, Rect};
+use super::window::{Window, find, shape, velocity};
+use crate::geometry::{Polygon, Rect};
 use crate::results::{FrameHulls, Object};
 
 /// The most frames on each side that a hull is averaged over.
@@ -42,7 +42,7 @@ impl Steadier {
         let frames: Vec<_> = settled.chain(&self.past).take(2 * REACH + 1).collect();
         for object in &frames[0].objects {
             let hulls = frames.iter().map_while(|hulls| find(hulls, object.id));
-            let shapes: Vec<_> = hulls.map(|object| Octagon::of_polygon(&object.polygon)).collect();
+            let shapes: Vec<_> = hulls.map(shape).collect();
             if shapes.len() > 2 * REACH {
                 let now = std::array::from_fn(|index| {
                     shapes[REACH].bend(shapes[REACH - index - 1], shapes[REACH + index + 1])

@@ -1,9 +1,5 @@
-//! The one criterion for what is an object, in every `objects` mode.
-//!
-//! An object has a price, and earns the evidence that it explains. So pieces are an object if they
-//! are [`worth`] more than noise can be. And a piece joins an object if bridging the gap costs less
-//! than explaining it otherwise, as a stray or as an object of its own. Both are decided afresh in
-//! every frame. The past enters only as a forecast, which fades.
+//! Whether a piece joins an object, in every `objects` mode: it does if bridging the gap costs less
+//! than explaining it otherwise, as a stray or as an object of its own.
 
 use crate::engine::evidence::Evidence;
 use crate::engine::tracks::Forecast;
@@ -30,8 +26,6 @@ struct Prior {
     hidden_weight: f32,
     /// The share of that which a piece gets where the object was not expected, as when it emerges.
     unforeseen: f32,
-    /// An object's worth is raised by this much of itself, if it is just where it was expected.
-    loyalty: f32,
 }
 
 /// With `objects=one`, `labels` or `instances`.
@@ -41,26 +35,13 @@ const ALONE: Prior = Prior {
     object_share: 0.05,
     hidden_weight: 0.35,
     unforeseen: 0.0,
-    loyalty: 4.0,
 };
 /// With `objects=many` or `classes`.
-const AMONG_OTHERS: Prior = Prior {
-    free_gap: 0.0,
-    strays: 0.75,
-    object_share: 0.005,
-    hidden_weight: 1.5,
-    unforeseen: 0.5,
-    loyalty: 0.0,
-};
+const AMONG_OTHERS: Prior =
+    Prior { free_gap: 0.0, strays: 0.75, object_share: 0.005, hidden_weight: 1.5, unforeseen: 0.5 };
 /// With `objects=many`, where the network has closed the gaps that it believes to be hidden.
-const BELIEVED: Prior = Prior {
-    free_gap: 0.0,
-    strays: 0.75,
-    object_share: 0.02,
-    hidden_weight: 0.25,
-    unforeseen: 0.0,
-    loyalty: 1.0,
-};
+const BELIEVED: Prior =
+    Prior { free_gap: 0.0, strays: 0.2, object_share: 0.02, hidden_weight: 0.25, unforeseen: 0.0 };
 
 pub struct Criterion<'a> {
     evidence: &'a Evidence,
@@ -83,31 +64,20 @@ impl<'a> Criterion<'a> {
         Self { evidence, prior, max_gap, clutter }
     }
 
-    /// The evidence in `members`, in pixels. `likeness` is how well a forecast fits them.
-    pub fn worth(&self, members: &[usize], likeness: f32) -> f32 {
-        let pieces = &self.evidence.pieces;
-        let own = |&member: &usize| match &self.evidence.beliefs {
-            None => pieces.all()[member].mass as f32,
-            Some(beliefs) => {
-                let believed: f32 =
-                    pieces.runs(member).flatten().map(|&run| beliefs.sum(run)).sum();
-                (believed - self.evidence.quality.neutral_belief * pieces.all()[member].mass as f32)
-                    .max(0.0)
-            }
-        };
-        members.iter().map(own).sum::<f32>() * (1.0 + self.prior.loyalty * likeness)
-    }
-
-    /// The widest gap across which `piece` joins the object that `host` offers. If it
-    /// `is_anothers` by the forecasts, it is not what this object is missing.
-    pub fn reach(&self, host: &Host, piece: &Piece, is_anothers: bool) -> f32 {
+    /// The widest gap across which `piece` joins the object that `host` offers. If it lies
+    /// in the forecast of `another`, it is not what this object is missing, and two that are known
+    /// to be separate do not merge because they are near.
+    pub fn reach(&self, host: &Host, piece: &Piece, another: Option<&Forecast>) -> f32 {
+        if self.prior.strays > 0.0 && another.is_some_and(|own| own.is_separate) {
+            return self.max_gap.unwrap_or(0.0);
+        }
         let (mass, crumb) = (piece.mass as f32, CRUMB_MASSES * self.evidence.quality.least_mass);
         let relative_mass =
             (mass - crumb).max(0.0) / (self.prior.object_share * self.anchor(host).mass as f32);
         let foreseen =
             host.forecast.map_or(0.0, |forecast| piece.shape.share_within(forecast.shape));
         let hidden = self.hidden(host, piece.mass) * foreseen.max(self.prior.unforeseen);
-        let hidden = if is_anothers && self.prior.strays > 0.0 { 0.0 } else { hidden };
+        let hidden = if another.is_some() && self.prior.strays > 0.0 { 0.0 } else { hidden };
         self.gap(host, self.clutter.powf(-1.0 - relative_mass), hidden, (mass / crumb).min(1.0))
     }
 

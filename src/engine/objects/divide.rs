@@ -1,6 +1,7 @@
 //! Divides one group's pixels among objects that are known to overlap there.
 
 use super::Group;
+use crate::engine::evidence::Evidence;
 use crate::geometry::{Octagon, Span};
 use crate::mask::Pieces;
 
@@ -13,12 +14,12 @@ const DOUBLE: f32 = 1.6;
 /// A shape has the pixels within it, as either object may be the one in front. A pixel that lies in
 /// none goes to the nearest.
 pub fn divide(
-    pieces: &mut Pieces,
+    evidence: &mut Evidence,
     (origin, group): (usize, &Group),
     shapes: &[Octagon],
 ) -> Vec<(usize, Group)> {
     let mut bodies = vec![Vec::<Span>::new(); shapes.len()];
-    for run in sorted_runs(pieces, group) {
+    for run in sorted_runs(&evidence.pieces, group) {
         // Only the ends of what a shape gets of a run matter to its hull.
         let owners = [run.start, run.end - 1].map(|x| nearest(shapes, x, run.y));
         for (place, (shape, body)) in shapes.iter().zip(&mut bodies).enumerate() {
@@ -30,13 +31,13 @@ pub fn divide(
     }
     let bodies = bodies.into_iter().enumerate().filter(|(_, body)| !body.is_empty());
     let group = |(place, body): (usize, Vec<Span>)| {
-        let member = pieces.add(&body, group.seen.label);
+        let member = evidence.pieces.add(&body, group.seen.label);
         (
             place,
             Group {
                 origin: Some(origin),
-                is_clear: group.is_clear,
-                ..Group::new(vec![member], pieces.all()[member])
+                credit: group.credit,
+                ..Group::new(vec![member], evidence)
             },
         )
     };
@@ -49,13 +50,13 @@ pub fn divide_heaviest(
     groups: &mut Vec<Group>,
     count: usize,
     are_all_shown: bool,
-    pieces: &mut Pieces,
+    evidence: &mut Evidence,
 ) {
     while (1..count).contains(&groups.len()) {
         groups.sort_by_key(|group| std::cmp::Reverse(group.seen.mass));
         let [heaviest, usual] = [0, groups.len() / 2].map(|place| groups[place].seen.mass as f32);
         let is_double = heaviest >= DOUBLE * usual || are_all_shown && groups.len() == 1;
-        let Some([first, second]) = is_double.then(|| halve(pieces, &groups[0])).flatten() else {
+        let Some([first, second]) = is_double.then(|| halve(evidence, &groups[0])).flatten() else {
             return;
         };
         groups[0] = first;
@@ -64,8 +65,8 @@ pub fn divide_heaviest(
 }
 
 /// Cuts a group across its longer side, into two of like mass.
-fn halve(pieces: &mut Pieces, group: &Group) -> Option<[Group; 2]> {
-    let (runs, bounds) = (sorted_runs(pieces, group), group.seen.shape.bounds());
+fn halve(evidence: &mut Evidence, group: &Group) -> Option<[Group; 2]> {
+    let (runs, bounds) = (sorted_runs(&evidence.pieces, group), group.seen.shape.bounds());
     let is_wide = bounds.width() > bounds.height();
     let split = |at: i32| {
         let column = |run: &Span| {
@@ -88,9 +89,9 @@ fn halve(pieces: &mut Pieces, group: &Group) -> Option<[Group; 2]> {
         |&at: &i32| 2 * split(at)[0].iter().map(|run| run.pixels()).sum::<u32>() < group.seen.mass;
     let halves = split(*lines.get(lines.partition_point(is_early))?);
     halves.iter().all(|half| !half.is_empty()).then(|| {
-        halves.map(|half| {
-            let member = pieces.add(&half, group.seen.label);
-            Group::new(vec![member], pieces.all()[member])
+        halves.map(|half| Group {
+            credit: group.credit,
+            ..Group::new(vec![evidence.pieces.add(&half, group.seen.label)], evidence)
         })
     })
 }

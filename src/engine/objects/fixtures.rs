@@ -2,8 +2,8 @@
 //! a segmentation network marks in every frame.
 
 use super::Group;
+use crate::engine::evidence::Evidence;
 use crate::geometry::Octagon;
-use crate::mask::{Piece, Pieces};
 
 /// A piece lies apart from this share of the object's size on.
 const APART: f32 = 0.08;
@@ -32,7 +32,8 @@ struct Followed {
 
 impl Fixtures {
     /// Takes the fixtures out of the frame's `object`.
-    pub fn remove_from(&mut self, object: &mut Group, pieces: &Pieces) {
+    pub fn remove_from(&mut self, object: &mut Group, evidence: &Evidence) -> Vec<Group> {
+        let (pieces, mut fixtures) = (&evidence.pieces, Vec::new());
         let (main, before) =
             (pieces.all()[object.members[0]].shape, std::mem::take(&mut self.followed));
         object.members.retain(|&member| {
@@ -54,9 +55,10 @@ impl Fixtures {
                 is_fixture,
                 ..*known
             });
+            fixtures.extend(is_fixture.then(|| Group::new(vec![member], evidence)));
             !is_fixture
         });
-        object.seen = Piece::EMPTY;
-        object.members.iter().for_each(|&member| object.seen.absorb(&pieces.all()[member]));
+        *object = Group::new(std::mem::take(&mut object.members), evidence);
+        fixtures
     }
 }

@@ -5,9 +5,13 @@ use std::cmp::Reverse;
 use super::Group;
 use super::criterion::{Criterion, Host};
 use super::gap::is_within;
-use crate::engine::tracks::Forecasts;
-use crate::geometry::{Rect, RectIndex};
+use crate::engine::evidence::Evidence;
+use crate::engine::tracks::{Forecast, Forecasts};
+use crate::geometry::RectIndex;
 use crate::mask::Pieces;
+
+/// A piece with less belief is followed by itself, and joins no object.
+const LEAST_BELIEF: f32 = 0.5;
 
 #[derive(Default)]
 pub struct Grouping {
@@ -15,8 +19,8 @@ pub struct Grouping {
     order: Vec<usize>,
     /// The bounds of those that are in no group yet, by their place in `order`.
     free: RectIndex,
-    /// By place in `order`: the number of the forecast that it lies in.
-    owners: Vec<Option<usize>>,
+    /// By place in `order`: the forecast that it lies in.
+    owners: Vec<Option<Forecast>>,
     near: Vec<usize>,
 }
 
@@ -38,60 +42,54 @@ impl Grouping {
     /// Puts each chosen piece in a group.
     pub fn run(
         &mut self,
-        pieces: &Pieces,
-        frame: Rect,
+        evidence: &Evidence,
         criterion: &Criterion,
         forecasts: &Forecasts,
     ) -> Vec<Group> {
-        self.free.reset(frame);
+        let pieces = &evidence.pieces;
+        self.free.reset(evidence.mask.bounds());
         self.owners.clear();
         for (place, &index) in self.order.iter().enumerate() {
             let piece = &pieces.all()[index];
             self.free.insert(place, piece.shape.bounds());
-            self.owners.push(forecasts.owner_number(piece.shape));
+            self.owners.push(forecasts.owner(piece.shape).copied());
         }
         let mut groups = Vec::new();
         for seed in 0..self.order.len() {
             if self.free.remove(seed) {
-                groups.push(self.grow(seed, pieces, criterion, forecasts));
+                groups.push(Group::new(self.grow(seed, evidence, criterion), evidence));
             }
         }
         groups
     }
 
-    fn grow(
-        &mut self,
-        seed: usize,
-        pieces: &Pieces,
-        criterion: &Criterion,
-        forecasts: &Forecasts,
-    ) -> Group {
-        let (owner, seed) = (self.owners[seed], self.order[seed]);
-        let mut group = Group::new(vec![seed], pieces.all()[seed]);
-        let forecast = owner.map(|owner| &forecasts.all()[owner]);
-        let mut next = 0;
-        while let Some(&member) = group.members.get(next) {
-            let host =
-                |group: &Group| Host { object: group.seen, member: pieces.all()[member], forecast };
-            let area = pieces.all()[member]
-                .shape
-                .bounds()
-                .grown(criterion.longest_reach(&host(&group)) as i32 + 1);
+    fn grow(&mut self, seed: usize, evidence: &Evidence, criterion: &Criterion) -> Vec<usize> {
+        let pieces = &evidence.pieces;
+        let (owner, mut members) = (self.owners[seed], vec![self.order[seed]]);
+        let (mut object, mut next) = (pieces.all()[members[0]], 0);
+        while let Some(&index) = members.get(next) {
+            let member = pieces.all()[index];
+            let host = |object| Host { object, member, forecast: owner.as_ref() };
+            let area =
+                member.shape.bounds().grown(criterion.longest_reach(&host(object)) as i32 + 1);
             self.near.clear();
             self.near.extend(self.free.near(area));
             for &place in &self.near {
-                let (index, piece) = (self.order[place], &pieces.all()[self.order[place]]);
-                let is_anothers = self.owners[place].is_some_and(|own| Some(own) != owner);
-                let reach = || criterion.reach(&host(&group), piece, is_anothers);
-                if piece.label == group.seen.label && is_within(pieces, [member, index], reach()) {
+                let (other, piece) = (self.order[place], &pieces.all()[self.order[place]]);
+                let another =
+                    self.owners[place].filter(|own| Some(own.track) != owner.map(|o| o.track));
+                let reach = || criterion.reach(&host(object), piece, another.as_ref());
+                if evidence.credit(other).belief >= LEAST_BELIEF
+                    && piece.label == object.label
+                    && is_within(pieces, [index, other], reach())
+                {
                     self.free.remove(place);
-                    group.members.push(index);
-                    group.seen.shape = group.seen.shape.union(piece.shape);
-                    group.seen.mass += piece.mass;
+                    members.push(other);
+                    object.absorb(piece);
                 }
             }
             next += 1;
         }
-        group
+        members
     }
 }

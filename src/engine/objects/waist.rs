@@ -1,22 +1,23 @@
 //! Parts two rounded objects that touch, by a straight cut through the waist between them.
 
+use crate::engine::evidence::Evidence;
 use crate::engine::tracks::Forecasts;
 use crate::geometry::{RowExtents, Span};
-use crate::mask::{Piece, Pieces};
+use crate::mask::Piece;
 
 /// A lighter piece has too few pixels to show a waist.
 const LEAST_MASS: u32 = 400;
 /// Only this many pieces of a frame are searched, which bounds its cost.
 const MOST_CUTS: usize = 64;
 /// A waist is at most this share of the width of the narrower body.
-const WAIST_WIDTH: f32 = 0.3;
+const WAIST_WIDTH: f32 = 0.45;
 /// A waist is under half of a body's width for at most this share of that width. So two shapes
 /// joined by a bar or a neck remain one.
 const WAIST_LENGTH: f32 = 0.4;
 /// Each body has at least this share of the mass.
 const LEAST_SHARE: f32 = 0.2;
-/// Each body fills this much of its own hull.
-const LEAST_SOLIDITY: f32 = 0.8;
+/// Each body fills this much of its own hull, which legs make large.
+const LEAST_SOLIDITY: f32 = 0.5;
 
 /// The line a·x + b·y = offset, where (a, b) is the normal and a is 0 or 1.
 #[derive(Clone, Copy)]
@@ -33,22 +34,23 @@ struct Waist {
 }
 
 /// Cuts the large pieces that have a waist, unless one object is expected to fill them.
-pub fn part_touching(pieces: &mut Pieces, forecasts: &Forecasts) {
+pub fn part_touching(evidence: &mut Evidence, forecasts: &Forecasts) {
     let is_known = |piece: &Piece| {
         forecasts
             .owner(piece.shape)
             .is_some_and(|owner| piece.shape.share_within(owner.shape) > 0.75)
     };
-    let open = pieces
+    let open = evidence
+        .pieces
         .all()
         .iter()
         .enumerate()
         .filter(|(_, piece)| piece.mass >= LEAST_MASS && !is_known(piece));
     let open: Vec<usize> = open.map(|(index, _)| index).take(MOST_CUTS).collect();
-    open.into_iter().for_each(|index| split_at_waist(pieces, index));
+    open.into_iter().for_each(|index| split_at_waist(evidence, index));
 }
 
-fn split_at_waist(pieces: &mut Pieces, index: usize) {
+fn split_at_waist(Evidence { pieces, credits, .. }: &mut Evidence, index: usize) {
     let piece = pieces.all()[index];
     // Two solid bodies have few runs per row.
     let rows = piece.shape.bounds().height() as usize;
@@ -62,6 +64,7 @@ fn split_at_waist(pieces: &mut Pieces, index: usize) {
     let bodies = waist.cut.apply(&runs);
     if bodies.iter().all(|body| is_solid(body)) {
         pieces.replace(index, bodies);
+        credits.extend(credits.get(index).copied());
     }
 }
 

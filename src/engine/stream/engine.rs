@@ -1,21 +1,21 @@
 //! One stream's state, and the library's face.
 
-use std::mem::{Discriminant, discriminant};
-
 use ndarray::Array2;
 
 use super::misreading::Misreading;
-use super::omissions::Omissions;
 use super::whole::WholeFrames;
-use super::windowed::{Solved, Tracks, WindowedSolver};
+use super::windowed::{Solved, WindowedSolver};
 use super::{reading, render};
+use crate::engine::clock::Clock;
+use crate::engine::decide::{self, Judge, Tracker, Warnings, has_moved};
 use crate::engine::events::Observer;
 use crate::engine::evidence::{Evidence, FromMasks, FromPictures};
+use crate::engine::objects::least_mass;
 use crate::engine::pool::Pool;
 use crate::error::{Error, Warning};
-use crate::mask::{AutoThreshold, BitMask, Frame, Reading, check_size};
-use crate::results::{Event, FrameHulls, Object, rfc3339};
-use crate::settings::{Objects, Settings, Solver};
+use crate::mask::{AutoThreshold, BitMask, Frame};
+use crate::results::{Event, FrameHulls, Object, Reason, Withheld, rfc3339};
+use crate::settings::{Settings, Solver};
 
 /// Turns a stream of masks into tracked hulls.
 pub struct Engine {
@@ -24,18 +24,18 @@ pub struct Engine {
     /// With `subtract_background`, from the first frame on.
     pictures: Option<FromPictures>,
     masks: FromMasks,
-    evidence: Evidence,
-    tracker: Tracks,
+    pub(in crate::engine) evidence: Evidence,
+    pub(in crate::engine) tracker: Tracker,
+    judge: Judge,
+    clock: Clock,
     windowed: WindowedSolver,
     whole: WholeFrames,
     observer: Observer,
     threshold: AutoThreshold,
     misreading: Misreading,
-    omissions: Omissions,
     frames: u64,
     iterations: u64,
-    warnings: Vec<Warning>,
-    warned_of: Vec<Discriminant<Warning>>,
+    pub(in crate::engine) warnings: Warnings,
     #[cfg(test)]
     pub(crate) break_a_worker: bool,
 }
@@ -53,16 +53,16 @@ impl Engine {
             pictures: None,
             masks: FromMasks::default(),
             evidence: Evidence::default(),
-            tracker: Tracks::default(),
+            tracker: Tracker::default(),
+            judge: Judge::default(),
+            clock: Clock::default(),
             windowed: WindowedSolver::default(),
             whole: WholeFrames::default(),
             threshold: AutoThreshold::default(),
             misreading: Misreading::default(),
-            omissions: Omissions::default(),
             frames: 0,
             iterations: 0,
-            warnings: Vec::new(),
-            warned_of: Vec::new(),
+            warnings: Warnings::default(),
             #[cfg(test)]
             break_a_worker: false,
         })
@@ -117,39 +117,33 @@ impl Engine {
 
     fn forget(&mut self) {
         (self.pictures, self.masks, self.evidence, self.threshold) = Default::default();
-        self.tracker.reset();
-        self.windowed.reset();
-        self.whole = WholeFrames::default();
+        self.tracker.tracks.clear();
+        self.judge.reset();
+        (self.windowed.former, self.clock, self.whole) = Default::default();
+        (self.warnings.absorbed, self.warnings.restless) = Default::default();
     }
 
     /// Finds the next frame's hulls. A new frame size ends every track.
     pub fn process(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
-        let mut hulls = self.find(frame)?;
-        self.conclude(&mut hulls, None);
+        let mut hulls = self.find(frame, None)?;
+        self.conclude(&mut hulls, std::iter::empty());
         Ok(hulls)
     }
 
-    /// The first half of [`process`](Self::process), whose hulls may yet be corrected.
-    #[doc(hidden)]
-    pub fn find(&mut self, frame: &Frame) -> Result<FrameHulls, Error> {
-        self.process_layers(frame, None)
-    }
-
-    /// The second half, which adds shapes, velocities and events to final hulls. `ids` are those
-    /// that may be reported again, unless they are the tracker's own.
-    pub(crate) fn conclude(&mut self, hulls: &mut FrameHulls, ids: Option<Vec<u64>>) {
+    /// Adds shapes, velocities and events to final hulls. `ids` may be reported again, as the
+    /// tracker's own may.
+    pub(crate) fn conclude(&mut self, hulls: &mut FrameHulls, ids: impl Iterator<Item = u64>) {
         hulls.objects.iter_mut().for_each(|object| object.take_shape(self.settings.shape));
-        let ids = || ids.unwrap_or_else(|| self.tracker.ids().collect());
+        let ids = || ids.chain(self.tracker.ids()).collect();
         self.observer.observe(hulls, ids, &self.settings);
         if let Some(warning) = self.observer.out_of_reach(hulls.width, hulls.height) {
-            self.warn_once(warning);
+            self.warnings.give(warning);
         }
     }
 
     /// With `subtract_background`, shows one of the first frames before any is processed. Their
     /// background is then known from the start. Frames of another size than the first are ignored.
-    #[doc(hidden)]
-    pub fn preview(&mut self, frame: &Frame) -> Result<(), Error> {
+    pub(crate) fn preview(&mut self, frame: &Frame) -> Result<(), Error> {
         reading::of_frame(frame, &self.settings, &mut self.threshold)?;
         let pictures = self.pictures.get_or_insert_with(|| FromPictures::new(frame));
         if pictures.size == [frame.width, frame.height] {
@@ -159,43 +153,12 @@ impl Engine {
         }
     }
 
-    /// As [`find`](Self::find), for a frame of `size` that has a mask for each object, so
-    /// that objects may overlap. Each mask comes with its value, which is above 0.
-    #[doc(hidden)]
-    pub fn process_stack(
-        &mut self,
-        masks: &[(u32, Frame)],
-        [width, height]: [u32; 2],
-        pts: Option<f64>,
-    ) -> Result<FrameHulls, Error> {
-        let Settings { objects, subtract_background, .. } = self.settings;
-        if !matches!(objects, Objects::Instances | Objects::Labels) || subtract_background {
-            let problem = "must be instances or labels for a stack of masks".into();
-            return Err(Error::Setting { name: "objects".into(), problem });
-        }
-        if let Some((_, odd)) =
-            masks.iter().find(|(_, mask)| [mask.width, mask.height] != [width, height])
-        {
-            let problem = format!(
-                "has a mask of {}x{} among those of {width}x{height}",
-                odd.width, odd.height
-            );
-            return Err(Error::Setting { name: "stack".into(), problem });
-        }
-        let mut read = |mask| reading::of_mask(mask, &self.settings, Some(&mut self.threshold));
-        // All masks have a say in the threshold, before any is read by it.
-        masks.iter().try_for_each(|(_, mask)| read(mask).map(drop))?;
-        let layers = masks.iter().map(|(value, mask)| Ok((*value, mask, read(mask)?)));
-        let layers = layers.collect::<Result<Vec<_>, Error>>()?;
-        check_size(width, height)?;
-        let blank = vec![0; width as usize];
-        self.process_layers(&Frame::of_one_row(&blank, height).with_pts(pts), Some(&layers))
-    }
-
-    fn process_layers(
+    /// A frame's hulls, which may yet be corrected. With a `stack`, which has a mask for each value
+    /// so that objects may overlap, the frame is blank.
+    pub(crate) fn find(
         &mut self,
         frame: &Frame,
-        layers: Option<&[(u32, &Frame, Reading)]>,
+        stack: Option<&[(u32, Frame)]>,
     ) -> Result<FrameHulls, Error> {
         self.pool.begin_frame();
         #[cfg(test)]
@@ -206,21 +169,26 @@ impl Engine {
         let Self { settings, pool, evidence, tracker, pictures, masks, threshold, .. } = self;
         let (mut labels, mut misread, mut reading) =
             (None, None, reading::of_frame(frame, settings, threshold)?);
+        let layers =
+            stack.map(|all| reading::of_stack(all, frame, settings, threshold)).transpose()?;
         if layers.is_some() {
             // What lies under a stack stays blank, even with `invert`.
             reading = reading.choosing(&[], &[0]);
         }
-        evidence.layers.truncate(layers.map_or(0, <[_]>::len));
+        let elapsed = self.clock.tick(frame.pts, settings) as f32;
+        evidence.layers.truncate(stack.map_or(0, <[_]>::len));
         if settings.subtract_background {
             let pictures = pictures.get_or_insert_with(|| FromPictures::new(frame));
             pictures.read(evidence, (frame, &reading), settings, pool)?;
             // A damaged picture shows nothing, so it says nothing of the tracks.
-            if !pictures.background.is_interrupted() || !evidence.pieces.all().is_empty() {
-                tracker.predict(frame.pts, evidence.mask.bounds(), settings);
+            if pictures.background.is_interrupted() && evidence.pieces.all().is_empty() {
+                tracker.wait();
+            } else {
+                tracker.predict(elapsed, evidence.mask.bounds(), settings);
             }
         } else {
             masks.read(evidence, (frame, &reading), settings, pool)?;
-            if let Some(layers) = layers {
+            if let Some(layers) = &layers {
                 masks.read_layers(evidence, layers, pool)?;
             }
             labels = settings.objects.tells_values_apart().then_some((frame, &reading));
@@ -230,40 +198,68 @@ impl Engine {
                 (&evidence.mask, masks.noise.set_share),
                 settings,
             );
-            tracker.predict(frame.pts, evidence.mask.bounds(), settings);
+            tracker.predict(elapsed, evidence.mask.bounds(), settings);
             if settings.solver == Solver::Windowed {
-                masks.denoise(evidence, labels, settings, pool)?;
+                let lasting = tracker
+                    .tracks
+                    .iter()
+                    .filter(|track| track.missed == 1 && track.hits > 1)
+                    .count();
+                masks.denoise(evidence, labels, [lasting, self.judge.deaths()], settings, pool)?;
             }
         }
 
-        let Solved { mut objects, iterations, has_overflowed } = match settings.solver {
-            Solver::Windowed => self.windowed.solve(evidence, tracker, settings, pool)?,
-            Solver::Full => self.whole.solve(evidence, labels, tracker, settings)?,
+        let Solved { mut objects, iterations } = match settings.solver {
+            Solver::Windowed => {
+                self.windowed.solve(evidence, (tracker, &mut self.judge), settings, pool)?
+            }
+            Solver::Full => {
+                self.whole.solve(evidence, labels, (tracker, &mut self.judge), settings)?
+            }
         };
-        objects.retain(|object| object.area >= f64::from(settings.min_area.unwrap_or(0)));
+        if let Some(pictures) = pictures {
+            let arrived = tracker
+                .tracks
+                .iter()
+                .filter(|own| own.missed == 0 && own.state.fate.is_none() && has_moved(own));
+            for &piece in arrived.flat_map(|track| &track.state.members) {
+                pictures.background.trust_under(evidence.pieces.runs(piece).flatten().copied());
+            }
+        }
         objects.sort_unstable_by_key(|object| object.id);
-
-        let overflow = has_overflowed.then_some(Warning::TooManyObjects);
-        let fleeting = masks.drops_clean_shapes().then_some(Warning::FleetingShapes);
-        let split = self.windowed.split_value().filter(|_| settings.objects != Objects::One);
-        let omitted = settings.count.is_none().then(|| {
-            self.omissions.check(masks.blobs.solid(), &objects, evidence.mask.bounds(), settings)
-        });
-        [
+        self.warnings.note(tracker, &self.windowed.former.left_out, evidence, settings);
+        let is_dropped = |track: &decide::Track| track.missed == 0 && track.state.fate.is_some();
+        let warnings = [
             misread,
-            self.threshold.left_out.map(|value| Warning::ValueLeftOut { value }),
-            overflow,
-            fleeting,
-            omitted.flatten(),
-            split.map(|value| Warning::SeparateShape { value }),
-        ]
-        .into_iter()
-        .flatten()
-        .for_each(|warning| self.warn_once(warning));
+            threshold.left_out.map(|value| Warning::ValueLeftOut { value }),
+            (masks.is_only_fleeting() && tracker.tracks.iter().any(is_dropped))
+                .then_some(Warning::FleetingShapes),
+        ];
+        warnings.into_iter().flatten().for_each(|warning| self.warnings.give(warning));
+        let withheld = self.settings.explain.then(|| self.explain()).transpose()?;
         self.iterations += iterations;
         self.frames += 1;
         let hulls = FrameHulls::new(self.frames - 1, frame.pts, frame.width, frame.height, objects);
-        Ok(FrameHulls { time: frame.time.and_then(rfc3339), ..hulls })
+        Ok(FrameHulls { time: frame.time.and_then(rfc3339), withheld, ..hulls })
+    }
+
+    fn explain(&mut self) -> Result<Vec<Withheld>, Error> {
+        let least = least_mass(&self.evidence, &self.settings);
+        let [raw, hidden] = self
+            .evidence
+            .raw_shapes(&mut self.pool)?
+            .map(|all| all.into_iter().filter(|piece| piece.mass as f32 >= least));
+        let left_out = self
+            .windowed
+            .former
+            .left_out
+            .iter()
+            .map(|group| group.seen)
+            .filter(|piece| piece.mass as f32 >= least);
+        let others = (hidden.map(|piece| (piece.shape.bounds(), Reason::Exclude)))
+            .chain(left_out.map(|piece| (piece.shape.bounds(), Reason::Objects)))
+            .chain(self.warnings.absorbed.iter().map(|&place| (place, Reason::AbsorbAfter)));
+        Ok(decide::withheld(&self.tracker, others, raw))
     }
 
     #[doc(hidden)]
@@ -273,7 +269,7 @@ impl Engine {
 
     /// The warnings that have come up since the last call.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
-        std::mem::take(&mut self.warnings)
+        std::mem::take(&mut self.warnings.due)
     }
 
     /// ADMM iterations so far, over all objects and frames.
@@ -323,13 +319,6 @@ impl Engine {
     fn size(&self) -> Option<[u32; 2]> {
         let of_masks = Some([self.mask().width(), self.mask().height()]).filter(|size| size[0] > 0);
         self.pictures.as_ref().map(|pictures| pictures.size).or(of_masks)
-    }
-
-    fn warn_once(&mut self, warning: Warning) {
-        if !self.warned_of.contains(&discriminant(&warning)) {
-            self.warned_of.push(discriminant(&warning));
-            self.warnings.push(warning);
-        }
     }
 }
 

@@ -2,7 +2,6 @@
 
 mod engine;
 mod misreading;
-mod omissions;
 mod reading;
 mod render;
 mod whole;

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::mask::{AutoThreshold, BitMask, Channel, Frame, PixelFormat, Reading};
-use crate::settings::Settings;
+use crate::settings::{Objects, Settings};
 
 /// How the mask is read: the frame itself, or the grey mask that the background makes of it.
 pub fn of_frame(
@@ -30,8 +30,33 @@ pub fn of_frame(
         .choosing(&settings.values, &settings.ignore_values))
 }
 
+/// How each mask of a stack is read. All must be as large as `frame`.
+pub fn of_stack<'a>(
+    masks: &'a [(u32, Frame<'a>)],
+    &Frame { width, height, .. }: &Frame,
+    settings: &Settings,
+    auto: &mut AutoThreshold,
+) -> Result<Vec<(u32, &'a Frame<'a>, Reading)>, Error> {
+    if !matches!(settings.objects, Objects::Instances | Objects::Labels)
+        || settings.subtract_background
+    {
+        let problem = "must be instances or labels for a stack of masks".into();
+        return Err(Error::Setting { name: "objects".into(), problem });
+    }
+    if let Some((_, odd)) = masks.iter().find(|(_, own)| (own.width, own.height) != (width, height))
+    {
+        let problem =
+            format!("has a mask of {}x{} among those of {width}x{height}", odd.width, odd.height);
+        return Err(Error::Setting { name: "stack".into(), problem });
+    }
+    let mut read = |mask| of_mask(mask, settings, Some(auto));
+    // All masks have a say in the threshold, before any is read by it.
+    masks.iter().try_for_each(|(_, mask)| read(mask).map(drop))?;
+    masks.iter().map(|(value, mask)| Ok((*value, mask, read(mask)?))).collect()
+}
+
 /// Without `auto`, the values are labels. A mask of a stack is set or clear, whatever `objects` says.
-pub fn of_mask(
+fn of_mask(
     frame: &Frame,
     settings: &Settings,
     auto: Option<&mut AutoThreshold>,

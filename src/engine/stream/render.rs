@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 
-use super::windowed::Tracks;
 use crate::engine::background::{Background, SHADOW};
+use crate::engine::decide::Tracker;
 use crate::engine::pool::Pool;
 use crate::error::Error;
 use crate::geometry::Rect;
@@ -61,7 +61,7 @@ pub fn write_foreground(
 }
 
 /// The lowest φ of all windows at each pixel. An object without one shows its hull's distance.
-pub fn level_set(frame: Rect, objects: &[Object], tracker: &Tracks) -> Array2<f32> {
+pub fn level_set(frame: Rect, objects: &[Object], tracker: &Tracker) -> Array2<f32> {
     let mut field = Array2::from_elem((frame.bottom as usize, frame.right as usize), f32::INFINITY);
     let mut lower = |area: Rect, value: &dyn Fn(i32, i32) -> f32| {
         let area = area.intersection(frame);
@@ -73,7 +73,7 @@ pub fn level_set(frame: Rect, objects: &[Object], tracker: &Tracks) -> Array2<f3
         }
     };
     let memories =
-        tracker.tracks.iter().filter_map(|track| Some((track.id?, track.state.as_deref()?)));
+        tracker.tracks.iter().filter_map(|track| Some((track.id?, track.state.memory.as_deref()?)));
     let memories: HashMap<_, _> = memories.collect();
     for Object { id, polygon: hull, .. } in objects {
         if let Some((window, value)) = memories.get(id).map(|memory| memory.field()) {

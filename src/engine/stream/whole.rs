@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array2, Zip};
 
-use super::windowed::{Solved, Tracks};
+use super::windowed::{Solved, report};
+use crate::engine::decide::{Judge, Tracker};
 use crate::engine::evidence::{Evidence, Labels};
 use crate::engine::fit::outline_within;
 use crate::engine::full::FullSolver;
+use crate::engine::objects::Group;
 use crate::error::Error;
 use crate::geometry::{Moments, Octagon, Polygon};
-use crate::mask::MAX_OBJECTS;
-use crate::mask::Piece;
-use crate::mask::{BitMask, Frame, Reading};
+use crate::mask::{BitMask, Frame, Piece, Reading};
 use crate::results::Object;
 use crate::settings::{Settings, Shape};
 
@@ -31,7 +31,7 @@ impl WholeFrames {
         &mut self,
         evidence @ Evidence { mask, layers, .. }: &Evidence,
         labels: Labels,
-        tracker: &mut Tracks,
+        (tracker, judge): (&mut Tracker, &mut Judge),
         settings: &Settings,
     ) -> Result<Solved, Error> {
         let masks = match labels {
@@ -56,18 +56,18 @@ impl WholeFrames {
                 (Piece { shape, mass, label }, hull)
             }));
         }
+        found.retain(|(_, hull)| hull.area() >= f64::from(settings.min_area.unwrap_or(0)));
         found.sort_by_key(|(seen, _)| Reverse(seen.mass));
-        let has_overflowed = found.len() > MAX_OBJECTS;
-        let (detections, hulls): (Vec<_>, Vec<_>) = found.into_iter().take(MAX_OBJECTS).unzip();
-        let associations = tracker.assign(&detections, settings);
-        let seen: Vec<_> =
-            associations.iter().map(|association| association.matched).zip(detections).collect();
-        tracker.update(&associations, &seen, settings);
-
-        let found = seen
-            .into_iter()
-            .zip(hulls)
-            .filter(|((place, _), _)| tracker.is_object(*place, true, settings));
+        let (shapes, hulls): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let assigned = tracker.assign(&shapes, &vec![false; shapes.len()], settings);
+        let mut groups = Vec::new();
+        for (members, &seen) in assigned.iter().zip(&shapes) {
+            tracker.update(members, &[(members[0].place, seen)]);
+            groups.push((Group { seen, ..Group::default() }, members[0].place));
+        }
+        judge.decide(tracker, &groups, evidence, settings);
+        let found = groups.into_iter().map(|(group, place)| (place, group.seen)).zip(hulls);
+        let found = found.filter(|((place, _), _)| tracker.tracks[*place].state.fate.is_none());
         let (seen, hulls): (Vec<_>, Vec<_>) = found.unzip();
 
         let mut objects = Vec::new();
@@ -76,8 +76,10 @@ impl WholeFrames {
         for (&(place, Piece { label, .. }), hull) in seen.iter().zip(hulls) {
             let inliers = masks[&label].count_within(&hull);
             left_out.entry(label).and_modify(|count| *count = count.saturating_sub(inliers));
-            let (runs, mut object) =
-                (masks[&label].runs_within(&hull), tracker.report(place, hull, 1.0, settings));
+            let (runs, mut object) = (
+                masks[&label].runs_within(&hull),
+                report(&mut tracker.tracks[place], hull, 1.0, settings),
+            );
             if inliers > 0 {
                 object.weigh(Moments::of_spans(runs.iter().copied()));
             }
@@ -90,7 +92,7 @@ impl WholeFrames {
         for (object, (_, seen)) in objects.iter_mut().zip(seen) {
             object.outliers = left_out[&seen.label];
         }
-        Ok(Solved { objects, iterations, has_overflowed })
+        Ok(Solved { objects, iterations })
     }
 
     /// The lowest φ of the last frame's solves.

@@ -1,17 +1,22 @@
 //! `solver=windowed`: the order of a frame's stages.
 
+use crate::engine::clock::gain;
+use crate::engine::decide::{Judge, Track, Tracker, value};
 use crate::engine::evidence::Evidence;
-use crate::engine::fit::{Context, Fitted, Fitter, Memory, Start};
+use crate::engine::fit::{Context, Fitted, Fitter, Start};
 use crate::engine::objects::{Former, Group, divide, divide_heaviest, part_touching};
 use crate::engine::pool::Pool;
-use crate::engine::tracks::{Association, Tracker};
 use crate::error::Error;
-use crate::geometry::RectIndex;
-use crate::mask::MAX_OBJECTS;
-use crate::mask::Pieces;
-use crate::results::Object;
+use crate::geometry::{Polygon, RectIndex};
+use crate::results::{Object, Reason, rounded};
 use crate::settings::{Model, Objects, Settings};
 
+/// The seconds in which an object stops missing the mass that it has lost,
+const FADING: f32 = 0.53;
+/// and those if it is in pieces, which must outlast passing a post.
+const HIDDEN_FADING: f32 = 8.0;
+/// A shape is a weak one up to this belief.
+const WEAK: f32 = 0.7;
 /// The model runs on every object of a frame with up to this many. So that no frame stalls a
 /// stream, each further object takes the model from one of the smallest, which then gets the hull
 /// of its pieces.
@@ -21,18 +26,15 @@ const LEAST_MODELLED: usize = 32;
 /// A first run costs twice a later one, so when a crowd appears, the smaller objects wait their turn.
 const MOST_COLD_STARTS: usize = 48;
 
-pub type Tracks = Tracker<Box<Memory>>;
-
 /// A frame's objects, and what finding them took.
 pub struct Solved {
     pub objects: Vec<Object>,
     pub iterations: u64,
-    pub has_overflowed: bool,
 }
 
 #[derive(Default)]
 pub struct WindowedSolver {
-    former: Former,
+    pub former: Former,
     fitters: Vec<Fitter>,
     group_index: RectIndex,
 }
@@ -45,74 +47,61 @@ struct Job {
 }
 
 impl WindowedSolver {
-    pub fn reset(&mut self) {
-        self.former = Former::default();
-    }
-
     pub fn solve(
         &mut self,
         evidence: &mut Evidence,
-        tracker: &mut Tracks,
+        (tracker, judge): (&mut Tracker, &mut Judge),
         settings: &Settings,
         pool: &mut Pool,
     ) -> Result<Solved, Error> {
-        if may_part(evidence, settings) {
-            part_touching(&mut evidence.pieces, &tracker.forecasts);
+        if !evidence.quality.is_ragged
+            && (settings.objects, settings.model, settings.max_gap)
+                == (Objects::Many, Model::Outlier, None)
+        {
+            part_touching(evidence, &tracker.forecasts);
         }
         let mut groups = self.former.form(evidence, &tracker.forecasts, settings);
-        if let Some(count) =
-            settings.count.map(|count| count as usize).filter(|&count| tracker.named() < count)
+        if let Some(count) = settings
+            .count
+            .map(|count| count as usize)
+            .filter(|&count| tracker.ids().count() < count)
         {
-            divide_heaviest(
-                &mut groups,
-                count,
-                !settings.subtract_background,
-                &mut evidence.pieces,
-            );
+            divide_heaviest(&mut groups, count, !settings.subtract_background, evidence);
         }
-        let has_overflowed = groups.len() > MAX_OBJECTS;
-        groups.truncate(MAX_OBJECTS);
-
-        let detections: Vec<_> = groups.iter().map(|group| group.seen).collect();
-        let associations = tracker.assign(&detections, settings);
-        let has_true_gaps = !evidence.quality.is_ragged && !settings.objects.is_single();
-        if has_true_gaps {
-            tracker.note_partings(&detections, &associations);
-        }
-        let (groups, places) = share_out(groups, &associations, &mut evidence.pieces);
-        let mut jobs = plan(&groups, &places, tracker, modelled(evidence, groups.len(), settings));
+        let seen = follow(groups, tracker, evidence, settings);
+        judge.decide(tracker, &seen, evidence, settings);
+        let is_shown = |(_, place): &(Group, usize)| tracker.tracks[*place].state.fate.is_none();
+        let (groups, places): (Vec<_>, Vec<_>) = seen.into_iter().filter(is_shown).unzip();
+        let mut jobs = plan(&places, tracker, modelled(evidence, groups.len(), settings));
         self.fit_all(evidence, &groups, &mut jobs, settings, pool)?;
 
-        let fits = jobs.into_iter().filter_map(|job| Some((job.group, job.fitted?)));
-        let mut fits: Vec<(usize, Fitted)> = fits.collect();
-        // The heaviest newcomer gets the first id.
-        fits.sort_by_key(|(group, _)| *group);
-        let seen: Vec<_> =
-            fits.iter().map(|(group, fitted)| (places[*group], fitted.seen)).collect();
-        tracker.update(&associations, &seen, settings);
-
         let (mut objects, mut iterations) = (Vec::new(), 0);
-        for (group, fitted) in fits {
-            let place = places[group];
-            tracker.fade(place, &fitted.seen, has_true_gaps && groups[group].members.len() > 1);
-            tracker.tracks[place].state = fitted.memory;
+        for (group, fitted) in jobs.into_iter().filter_map(|job| Some((job.group, job.fitted?))) {
+            let track = &mut tracker.tracks[places[group]];
+            (track.hull, track.state.memory) = (fitted.seen.shape, fitted.memory);
             iterations += u64::from(fitted.iterations);
             let (inliers, outliers) = fitted.counts;
-            if tracker.is_object(place, groups[group].is_clear, settings) {
-                let mut object = tracker.report(place, fitted.polygon, fitted.clarity, settings);
-                object.weigh(fitted.moments);
-                objects.push(Object { inliers, outliers, shape: fitted.outline, ..object });
+            let mut object = report(track, fitted.polygon, fitted.clarity, settings);
+            object.weigh(fitted.moments);
+            if object.area < f64::from(settings.min_area.unwrap_or(0)) {
+                track.state.fate = Some(Reason::MinArea);
+                continue;
+            }
+            objects.push(Object { inliers, outliers, shape: fitted.outline, ..object });
+        }
+        // With `count`, the objects that this frame does not show are where they last were.
+        for track in
+            tracker.tracks.iter_mut().filter(|track| track.missed > 0 && track.id.is_some())
+        {
+            if let Some(last) = track.state.last.take() {
+                objects.push(Object {
+                    filled: true,
+                    value: None,
+                    ..report(track, last.polygon, 0.0, settings)
+                });
             }
         }
-        if settings.count.is_some() {
-            objects.extend(tracker.report_unseen(settings));
-        }
-        Ok(Solved { objects, iterations, has_overflowed })
-    }
-
-    /// A value of the last frame that had a large shape besides its object.
-    pub fn split_value(&self) -> Option<u32> {
-        self.former.split_value
+        Ok(Solved { objects, iterations })
     }
 
     fn fit_all(
@@ -143,29 +132,59 @@ impl WindowedSolver {
     }
 }
 
-/// The groups, with those divided that several objects share, and each one's place in the tracks.
-fn share_out(
+/// Takes `groups` to their tracks, and divides those that several share. Returns the groups that
+/// result, each with the place of its track.
+fn follow(
     groups: Vec<Group>,
-    associations: &[Association],
-    pieces: &mut Pieces,
-) -> (Vec<Group>, Vec<usize>) {
+    tracker: &mut Tracker,
+    evidence: &mut Evidence,
+    settings: &Settings,
+) -> Vec<(Group, usize)> {
+    let shapes: Vec<_> = groups.iter().map(|group| group.seen).collect();
+    let weak: Vec<_> = groups.iter().map(|group| group.credit.belief < WEAK).collect();
+    let assigned = tracker.assign(&shapes, &weak, settings);
+    let has_true_gaps = !evidence.quality.is_ragged && !settings.objects.is_single();
     let mut all = Vec::with_capacity(groups.len());
-    for (origin, (group, association)) in groups.into_iter().zip(associations).enumerate() {
-        let (places, shapes): (Vec<_>, Vec<_>) = association.sharers().unzip();
-        if places.len() < 2 {
-            all.push((group, association.matched));
-            continue;
+    for (origin, (group, members)) in groups.into_iter().zip(assigned).enumerate() {
+        // What an object has lost to another is not hidden.
+        let owner = tracker.forecasts.owner(group.seen.shape).map(|forecast| forecast.track);
+        if let Some(owner) = owner.filter(|&owner| has_true_gaps && owner != members[0].place) {
+            tracker.tracks[owner].whole_mass -= group.seen.mass as f32;
         }
-        let parts = divide(pieces, (origin, &group), &shapes).into_iter();
-        all.extend(parts.map(|(sharer, part)| (part, places[sharer])));
+        let sharers = members.iter().filter(|member| member.is_separate);
+        let (places, shapes): (Vec<_>, Vec<_>) = sharers.map(|own| (own.place, own.shape)).unzip();
+        let first = all.len();
+        if places.len() < 2 {
+            all.push((group, members[0].place));
+        } else {
+            let parts = divide(evidence, (origin, &group), &shapes).into_iter();
+            all.extend(parts.map(|(sharer, part)| (part, places[sharer])));
+        }
+        let parts: Vec<_> = all[first..].iter().map(|(part, place)| (*place, part.seen)).collect();
+        tracker.update(&members, &parts);
     }
-    all.into_iter().take(MAX_OBJECTS).unzip()
+    for (group, place) in &all {
+        let (whole, mass) = (&mut tracker.tracks[*place].whole_mass, group.seen.mass as f32);
+        let memory = if has_true_gaps && group.members.len() > 1 { HIDDEN_FADING } else { FADING };
+        *whole = mass.max(*whole + gain(tracker.elapsed, memory) * (mass - *whole));
+    }
+    all
 }
 
-fn may_part(evidence: &Evidence, settings: &Settings) -> bool {
-    !evidence.quality.is_ragged
-        && (settings.objects, settings.model, settings.max_gap)
-            == (Objects::Many, Model::Outlier, None)
+/// A track as an object, whose evidence has this `clarity`.
+pub fn report(track: &mut Track, hull: Polygon, clarity: f32, settings: &Settings) -> Object {
+    let value_in = |mode| (settings.objects == mode).then(|| value(track.own.label, settings));
+    let (class, value) = (value_in(Objects::Classes), value_in(Objects::Instances));
+    let confidence = rounded(f64::from(clarity * track.steadiness), 3);
+    let object = Object {
+        age: track.age,
+        confidence,
+        class,
+        value,
+        ..Object::new(track.id.unwrap_or(0), hull)
+    };
+    track.state.last = settings.count.map(|_| object.clone());
+    object
 }
 
 /// How many of a frame's objects get the model.
@@ -178,18 +197,18 @@ fn modelled(evidence: &Evidence, objects: usize, settings: &Settings) -> usize {
 }
 
 /// A job for each group, with the memory of its track at `places`.
-fn plan(groups: &[Group], places: &[usize], tracker: &mut Tracks, modelled: usize) -> Vec<Job> {
+fn plan(places: &[usize], tracker: &mut Tracker, modelled: usize) -> Vec<Job> {
     let mut cold_starts = 0;
     let mut start = |group: usize| {
         let track = &mut tracker.tracks[places[group]];
-        match track.state.take() {
+        match track.state.memory.take() {
             _ if group >= modelled => Start::Unmodelled,
-            Some(memory) => Start::Warm(memory, track.shift_to(groups[group].seen.shape.bounds())),
+            Some(memory) => Start::Warm(memory, track.shift),
             None => {
                 cold_starts += 1;
                 if cold_starts <= MOST_COLD_STARTS { Start::Cold } else { Start::Unmodelled }
             }
         }
     };
-    (0..groups.len()).map(|group| Job { group, start: Some(start(group)), fitted: None }).collect()
+    (0..places.len()).map(|group| Job { group, start: Some(start(group)), fitted: None }).collect()
 }

@@ -22,7 +22,8 @@ pub fn jolt<State>(
     tracks: &[Track<State>],
     index: &RectIndex,
 ) -> Option<[i32; 2]> {
-    let known = tracks.iter().filter(|track| track.missed == 1 && track.hits > 1);
+    let known =
+        tracks.iter().filter(|track| track.missed == 1 && track.hits > 1 && track.id.is_some());
     let witnesses: Vec<Octagon> = known.map(Track::expected).take(MOST_WITNESSES).collect();
     let fits = |shape: Octagon, seen: &Piece| shape.difference(seen.shape) < CLOSE * shape.size();
     let agreeing = |shift: [i32; 2]| {

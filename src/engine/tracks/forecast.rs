@@ -1,5 +1,6 @@
 //! What the tracks expect of the next frame: all that they tell the stages before them.
 
+use super::Track;
 use crate::geometry::{Octagon, Rect, RectIndex};
 use crate::mask::Piece;
 
@@ -7,12 +8,15 @@ use crate::mask::Piece;
 pub struct Forecast {
     /// The last hull, moved on.
     pub shape: Octagon,
+    /// The same where it was, as it may stop or turn.
+    stood: Octagon,
     /// The object's mass when nothing hides it.
     pub whole_mass: f32,
-    /// The value that it will have, if that is known.
-    pub label: Option<u32>,
+    pub label: u32,
+    /// Whether it is known to be an object of its own.
+    pub is_separate: bool,
     /// Its track's place.
-    pub(super) track: usize,
+    pub track: usize,
 }
 
 #[derive(Debug, Default)]
@@ -22,37 +26,38 @@ pub struct Forecasts {
 }
 
 impl Forecasts {
-    pub(super) fn replace(&mut self, frame: Rect, forecasts: impl Iterator<Item = Forecast>) {
+    /// Only an object that the last frame had has one.
+    pub(super) fn renew<State>(&mut self, frame: Rect, tracks: &[Track<State>]) {
         self.all.clear();
-        self.all.extend(forecasts);
         self.index.reset(frame);
-        for (number, forecast) in self.all.iter().enumerate() {
-            self.index.insert(number, forecast.shape.bounds());
+        for (track, own) in
+            tracks.iter().enumerate().filter(|(_, own)| own.missed == 1 && own.id.is_some())
+        {
+            let (shape, is_separate) = (own.motion.carry(own.hull), own.is_separate());
+            let (whole_mass, label) = (own.whole_mass, own.own.label);
+            self.index.insert(self.all.len(), shape.union(own.hull).bounds());
+            self.all.push(Forecast {
+                shape,
+                stood: own.hull,
+                whole_mass,
+                label,
+                is_separate,
+                track,
+            });
         }
     }
 
     /// The forecast most like `shape`, among those that hold most of it.
     pub fn owner(&self, shape: Octagon) -> Option<&Forecast> {
-        self.owner_number(shape).map(|number| &self.all[number])
+        let holders = self
+            .near(shape)
+            .filter(|own| shape.share_within(own.shape) >= 0.5 || shape.likeness(own.stood) >= 0.5);
+        holders.max_by(|a, b| a.shape.likeness(shape).total_cmp(&b.shape.likeness(shape)))
     }
 
-    /// Where the [`owner`](Self::owner) is among [`all`](Self::all).
-    pub fn owner_number(&self, shape: Octagon) -> Option<usize> {
-        let expected = |number: usize| self.all[number].shape;
-        let near = self.index.near(shape.bounds());
-        let holders = near.filter(|&number| shape.share_within(expected(number)) >= 0.5);
-        holders.max_by(|&a, &b| expected(a).likeness(shape).total_cmp(&expected(b).likeness(shape)))
-    }
-
-    pub fn all(&self) -> &[Forecast] {
-        &self.all
-    }
-
-    /// How well a detection was foreseen, from 0 to 1.
-    pub fn likeness(&self, seen: &Piece) -> f32 {
-        let own = self
-            .near(seen.shape)
-            .filter(|forecast| forecast.label.is_none_or(|label| label == seen.label));
+    /// How well a shape was foreseen, from 0 to 1. With `by_label`, only its own label's count.
+    pub fn likeness(&self, seen: &Piece, by_label: bool) -> f32 {
+        let own = self.near(seen.shape).filter(|own| !by_label || own.label == seen.label);
         own.map(|forecast| forecast.shape.likeness(seen.shape)).fold(0.0, f32::max)
     }
 

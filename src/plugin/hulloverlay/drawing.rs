@@ -42,7 +42,7 @@ impl HullOverlay {
             }
             _ => {}
         }
-        if !hulls.objects.is_empty() || places.is_some() {
+        if !hulls.objects.is_empty() || hulls.withheld.is_some() || places.is_some() {
             buffer = spares.exclusive(buffer)?;
             pictures::draw_on(buffer.make_mut(), info, |canvas| {
                 places.inspect(|places| painter.draw_places(canvas, places, Some(placement)));

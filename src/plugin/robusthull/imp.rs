@@ -290,6 +290,8 @@ impl RobustHull {
         drop(borrowed);
 
         for warning in warnings {
+            // `gst-launch-1.0 -q` hides the bus.
+            gst::warning!(CAT, imp = self, "{warning}");
             gst::element_imp_warning!(self, gst::StreamError::Format, ("{warning}"));
         }
         for mut event in events {

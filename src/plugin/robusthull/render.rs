@@ -7,7 +7,7 @@ use super::Output;
 use super::failure::engine_failure;
 use super::properties::Properties;
 use super::shallow::Shallow;
-use crate::draw::{Painter, Places, draw_level_set, draw_outliers};
+use crate::draw::{Painter, Places, draw_level_set, draw_mask, draw_outliers};
 use crate::engine::stream::Engine;
 use crate::plugin::pictures::{self, Spares, bad_format};
 use crate::results::FrameHulls;
@@ -91,6 +91,9 @@ impl Renderer {
             Output::Overlay => pictures::draw_on(target, &self.info, |canvas| {
                 // Alpha holds the mask or a copy of it, which would hide the picture.
                 canvas.make_opaque();
+                if engine.settings().subtract_background {
+                    draw_mask(canvas, engine.mask(), hulls);
+                }
                 if properties.show_outliers {
                     draw_outliers(canvas, engine.mask(), hulls);
                 }

@@ -3,16 +3,14 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result};
-use gstrobusthull::internal::mask::BitMask;
-use gstrobusthull::{
-    Channel, Engine, Event, Frame, FrameHulls, LookAhead, Objects, Settings, Warning,
-};
-use ndarray::Array2;
+use gstrobusthull::internal::{Extras, Held};
+use gstrobusthull::{Channel, Engine, Event, Frame, LookAhead, Objects, Settings, Warning};
 
 use super::Args;
 use super::feed::Pair;
 use super::output::{Format, Scene};
 use crate::input::{Picture, Raster};
+use crate::notes::Notes;
 
 /// Past this many pixels in all masks of a frame, overlaps go to the smaller object.
 const MOST_LAYERED: usize = 1 << 31;
@@ -23,7 +21,7 @@ pub struct Finder<'a> {
     settings: Settings,
     args: &'a Args,
     shows_level_set: bool,
-    waiting: VecDeque<(Pair<'a>, BitMask, Array2<f32>)>,
+    waiting: VecDeque<Pair<'a>>,
 }
 
 impl<'a> Finder<'a> {
@@ -35,31 +33,19 @@ impl<'a> Finder<'a> {
         Ok(Self { engine, settings, args, shows_level_set, waiting: VecDeque::new() })
     }
 
-    /// Learns the background from one of the first frames, before any is added.
-    pub fn preview(&mut self, pair: &Pair) -> Result<()> {
-        let pts = self.time_of(pair);
-        Ok(self.engine.engine().preview(&picture_of(pair)?.frame()?.with_pts(pts))?)
-    }
-
     /// Takes a frame, and returns the one whose hulls have become final.
     pub fn add(&mut self, mut pair: Pair<'a>) -> Result<Option<Scene<'a>>> {
-        let hulls = self.process(&pair)?;
-        let engine = self.engine.engine();
-        let level_set = if self.shows_level_set {
-            engine.level_set(&hulls.objects)
-        } else {
-            Array2::default((0, 0))
-        };
+        let held = self.process(&pair)?;
         pair.mask = None;
-        // Annotations belong to the picture, while a network's masks are often smaller.
-        let size = pair.picture.as_ref().map(Raster::size);
-        self.waiting.push_back((pair, engine.mask().clone(), level_set));
-        Ok(self.engine.hold(hulls, size).and_then(|hulls| self.scene(hulls)))
+        self.waiting.push_back(pair);
+        Ok(held.and_then(|held| self.scene(held)))
     }
 
     /// The frames that are still waiting.
-    pub fn drain(&mut self) -> impl Iterator<Item = Scene<'a>> {
-        self.engine.finish().into_iter().filter_map(move |hulls| self.scene(hulls))
+    pub fn drain(&mut self, notes: &Notes) -> impl Iterator<Item = Scene<'a>> {
+        let (rest, outcome) = self.engine.drain();
+        outcome.unwrap_or_else(|error| notes.fault(&error.into()));
+        rest.into_iter().filter_map(move |held| self.scene(held))
     }
 
     /// The events that the end of the clip causes.
@@ -71,54 +57,46 @@ impl<'a> Finder<'a> {
         self.engine.engine().take_warnings()
     }
 
-    fn time_of(&self, pair: &Pair) -> Option<f64> {
-        pair.pts.map(|own| self.args.settings.time_of(pair.index, own))
-    }
-
-    fn process(&mut self, pair: &Pair) -> Result<FrameHulls> {
-        let (pts, engine) = (self.time_of(pair), self.engine.engine());
+    fn process(&mut self, pair: &Pair) -> Result<Option<Held>> {
+        let pts = pair.pts.map(|own| self.args.settings.time_of(pair.index, own));
         if self.args.stills {
-            engine.reset();
+            self.engine.engine().reset();
         }
+        // Annotations belong to the picture, while a network's masks are often smaller.
+        let size = pair.picture.as_ref().map(Raster::size);
+        let mut extras = Extras { size, keeps: [true, self.shows_level_set], ..Extras::default() };
         let Some(mask) = &pair.mask else {
-            return Ok(engine.find(&picture_of(pair)?.frame()?.with_pts(pts))?);
+            let picture =
+                pair.picture.as_ref().map(Picture::of).context("the frame has no picture")?;
+            return Ok(self.engine.add(&picture.frame()?.with_pts(pts), &extras)?);
         };
         if mask.suit(&mut self.settings) {
-            engine.configure(self.settings.clone())?;
+            self.engine.engine().configure(self.settings.clone())?;
         }
-        let mut hulls = match layers_of(&mask.raster, &self.settings) {
-            Some(layers) => {
-                let [width, height] = mask.raster.size();
-                let frames = (1..).zip(&layers).map(|(value, layer)| {
-                    Frame::bools(layer, width, height).map(|frame| (value, frame))
-                });
-                engine.process_stack(
-                    &frames.collect::<Result<Vec<_>, _>>()?,
-                    [width, height],
-                    pts,
-                )?
-            }
-            None => engine.find(&mask.frame()?.with_pts(pts))?,
+        extras.legend = Some(&mask.raster.legend);
+        let Some(layers) = layers_of(&mask.raster, &self.settings) else {
+            return Ok(self.engine.add(&mask.frame()?.with_pts(pts), &extras)?);
         };
-        hulls.explain(self.settings.objects, &mask.raster.legend);
+        let [width, height] = mask.raster.size();
+        let stack = (1..)
+            .zip(&layers)
+            .map(|(value, layer)| Ok((value, Frame::bools(layer, width, height)?)));
+        let stack = stack.collect::<Result<Vec<_>>>()?;
+        let extras = Extras { stack: Some(&stack), ..extras };
+        Ok(self.engine.add(&Frame::blank(width, height)?.with_pts(pts), &extras)?)
+    }
+
+    fn scene(&mut self, Held { mut hulls, mask, level_set, .. }: Held) -> Option<Scene<'a>> {
+        let pair = self.waiting.pop_front()?;
         if !self.args.has_classes() {
             hulls.objects.iter_mut().for_each(|object| object.class = None);
         }
-        Ok(hulls)
-    }
-
-    fn scene(&mut self, mut hulls: FrameHulls) -> Option<Scene<'a>> {
-        let (pair, mask, level_set) = self.waiting.pop_front()?;
         hulls.frame = pair.index;
         if self.args.stills {
             hulls.events.clear();
         }
         Some(Scene { pair, hulls, mask, level_set })
     }
-}
-
-fn picture_of<'a>(pair: &'a Pair) -> Result<Picture<'a>> {
-    pair.picture.as_ref().map(Picture::of).context("the frame has no picture")
 }
 
 /// A mask for each value from 1 on, if objects overlap and each is to be found whole.

@@ -1,6 +1,5 @@
 //! One clip, from its first frame to its finished outputs.
 
-use std::collections::VecDeque;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
@@ -108,17 +107,8 @@ impl<'a> Job<'a> {
             }
             writers.iter_mut().try_for_each(|writer| writer.add(&scene))
         };
-        let (mut unseen, mut frames) = (VecDeque::from([first]), 0);
-        let read = |feed: &mut Feed<'a>| {
-            feed.next().inspect_err(|error| notes.fault(error)).ok().flatten()
-        };
-        let mut has_ended = false;
-        if args.settings.0.subtract_background && args.look_ahead > 0 {
-            unseen.extend(std::iter::from_fn(|| read(&mut feed)).take(args.look_ahead as usize));
-            has_ended = unseen.len() <= args.look_ahead as usize;
-            unseen.iter().try_for_each(|pair| finder.preview(pair))?;
-        }
-        while let Some(pair) = unseen.pop_front() {
+        let (mut next, mut frames) = (Some(first), 0);
+        while let Some(pair) = next {
             let (index, pts) = (pair.index, pair.pts);
             match finder.add(pair) {
                 Ok(scene) => scene.into_iter().try_for_each(&mut write)?,
@@ -132,11 +122,9 @@ impl<'a> Job<'a> {
             warnings.iter().filter(|warning| !feed.dispels(warning)).for_each(|w| notes.warn(w));
             frames += 1;
             feed.progress(pts).into_iter().for_each(&mut *advance);
-            if unseen.is_empty() && !has_ended {
-                unseen.extend(read(&mut feed));
-            }
+            next = feed.next().inspect_err(|error| notes.fault(error)).ok().flatten();
         }
-        finder.drain().try_for_each(write)?;
+        finder.drain(notes).try_for_each(write)?;
         finder.take_warnings().iter().for_each(|warning| notes.warn(warning));
         let events = finder.finish();
         writers.into_iter().try_for_each(|writer| writer.finish(&events, notes))?;

@@ -33,11 +33,6 @@ impl Grid {
         Self { columns, rows, width, height }
     }
 
-    /// The pixels in a cell.
-    pub fn cell_area(self) -> f32 {
-        self.width as f32 * self.height as f32 / (self.columns * self.rows) as f32
-    }
-
     /// Room for a belief in each quarter of a cell.
     pub fn beliefs(self) -> Beliefs {
         let [columns, rows] = [2 * self.columns, 2 * self.rows];

@@ -2,7 +2,7 @@
 
 use gstrobusthull::FrameHulls;
 use gstrobusthull::internal::draw::{
-    Canvas, Painter, Places, Style, draw_level_set, draw_outliers,
+    Canvas, Painter, Places, Style, draw_level_set, draw_mask, draw_outliers,
 };
 use gstrobusthull::internal::mask::BitMask;
 use ndarray::Array2;
@@ -43,6 +43,8 @@ impl Scene<'_> {
         let mut canvas = self.canvas(&mut pixels);
         if self.pair.picture.is_none() {
             draw_outliers(&mut canvas, &self.mask, &self.hulls);
+        } else {
+            draw_mask(&mut canvas, &self.mask, &self.hulls);
         }
         painter.draw_places(&mut canvas, places, None);
         painter.draw(&mut canvas, &self.hulls, style);
